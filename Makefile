@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lab export lint bench
+
+demo: $(VENV)/installed  ## Restore a bundled photo and save a before-and-after figure
+	$(BIN)/patchbook demo --overwrite
+
+test: $(VENV)/installed-dev  ## Run pytest, then every notebook
+	$(BIN)/pytest
+	$(BIN)/nbdev-test --n-workers 2
+
+lab: $(VENV)/installed-lab  ## Open the book in JupyterLab
+	$(BIN)/jupyter lab --notebook-dir nbs nbs/index.ipynb
+
+export: $(VENV)/installed-dev  ## Clear the notebooks' outputs and write patchbook/ from them
+	$(BIN)/nbdev-clean --clear-all
+	$(BIN)/nbdev-export
+	find patchbook -name '*.nb[ic]' -delete
+
+lint: $(VENV)/installed-dev  ## Run ruff and mypy
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/installed-bench  ## Measure beside the peers; needs PATCHBOOK_DATA
+	$(BIN)/python -m benchmarks $(SECTIONS)
+
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-%: pyproject.toml | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,54 @@
+project:
+  type: website
+  output-dir: _docs
+
+website:
+  title: patchbook
+  description: Patch-based image restoration, in a textbook that runs
+  search: true
+  page-navigation: true
+  sidebar:
+    style: floating
+    contents:
+      - index.ipynb
+      - section: Foundations
+        contents:
+          - 1_foundations/01_images.ipynb
+          - 1_foundations/02_patches.ipynb
+          - 1_foundations/03_noise.ipynb
+          - 1_foundations/04_quality.ipynb
+          - 1_foundations/05_kernels.ipynb
+          - 1_foundations/06_tiles.ipynb
+          - 1_foundations/07_distances.ipynb
+          - 1_foundations/08_rectangles.ipynb
+          - 1_foundations/09_mixtures.ipynb
+      - section: Denoising
+        contents:
+          - 2_denoising/01_nlm.ipynb
+          - 2_denoising/02_nonuniform.ipynb
+      - section: Toolbox
+        contents:
+          - 6_toolbox/01_data.ipynb
+          - 6_toolbox/02_figures.ipynb
+          - 6_toolbox/03_widgets.ipynb
+          - 6_toolbox/04_api.ipynb
+          - 6_toolbox/05_safe_files.ipynb
+          - 6_toolbox/06_picture.ipynb
+          - 6_toolbox/07_png.ipynb
+          - 6_toolbox/08_tiff.ipynb
+          - 6_toolbox/09_everyday.ipynb
+          - 6_toolbox/10_npy.ipynb
+          - 6_toolbox/11_formats.ipynb
+          - 6_toolbox/12_images.ipynb
+          - 6_toolbox/13_cli.ipynb
+      - section: Reference
+        contents:
+          - 7_reference/01_results.ipynb
+          - 7_reference/02_formats.ipynb
+
+format:
+  html:
+    theme:
+      light: flatly
+      dark: darkly
+    toc: true

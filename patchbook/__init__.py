@@ -1,0 +1,33 @@
+"""Patch-based image restoration: a textbook that runs, and the library it exports."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = ["denoise", "estimate_sigma", "psnr", "read_image", "ssim", "write_image"]
+
+# Each name is imported on first use, so that `import patchbook` loads neither NumPy nor numba.
+_HOMES = {
+    "denoise": "api",
+    "estimate_sigma": "core.noise",
+    "psnr": "core.metrics",
+    "read_image": "io.images",
+    "ssim": "core.metrics",
+    "write_image": "io.images",
+}
+
+if TYPE_CHECKING:
+    from .api import denoise
+    from .core.metrics import psnr, ssim
+    from .core.noise import estimate_sigma
+    from .io.images import read_image, write_image
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])
