@@ -1,0 +1,139 @@
+"""The command line, run as a user runs it."""
+
+import re
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import PIL.Image
+import pytest
+import tifffile
+
+import patchbook as pb
+from patchbook.io.images import read_picture, write_picture
+from patchbook.io.picture import Picture
+
+MAIN = "from patchbook.cli import main; main()"
+
+
+@pytest.fixture
+def patchbook(python, tmp_path, noisy):
+    pb.write_image(tmp_path / "noisy.png", noisy)
+    pb.denoise(noisy)  # so that no command has to compile, and say so
+    return lambda line: python(MAIN, *line.split())
+
+
+def test_denoise_matches_the_library(patchbook, tmp_path, noisy):
+    done = patchbook("denoise noisy.png out.PNG")
+    assert done.stdout == f"wrote out.PNG (sigma {pb.estimate_sigma(noisy):.4g}, estimated)\n"
+    assert np.array_equal(pb.read_image(tmp_path / "out.PNG"), pb.denoise(noisy))
+    done = patchbook(
+        "denoise noisy.png out.PNG --overwrite --quiet --sigma 30 --method nonuniform --workers 1"
+    )
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+    assert np.array_equal(
+        pb.read_image(tmp_path / "out.PNG"), pb.denoise(noisy, 30, method="nonuniform")
+    )
+
+
+def test_depth_alpha_and_resolution_are_kept_or_reported(patchbook, tmp_path, noisy):
+    deep = np.dstack([noisy, noisy[..., 0]]).astype(np.uint16) * 256 + 1
+    write_picture(tmp_path / "deep.png", Picture(deep, dpi=(254, 254)))
+    assert "note" not in patchbook("denoise deep.png out.tif").stderr
+    back = read_picture(tmp_path / "out.tif")
+    assert back.dpi == (254, 254) and np.array_equal(back.pixels, pb.denoise(deep))
+    report = patchbook("denoise deep.png out.jpg --quiet").stderr
+    assert "out.jpg: JPEG cannot hold 16-bit" in report and "cannot hold alpha" in report
+
+
+def test_all_four_inks_are_denoised(patchbook, tmp_path, noisy):
+    inks = np.dstack([noisy, noisy[..., 0]])
+    write_picture(tmp_path / "inks.tif", Picture(inks, cmyk=True))
+    patchbook("denoise inks.tif out.tif")
+    back = read_picture(tmp_path / "out.tif")
+    assert back.cmyk and np.array_equal(back.pixels, pb.denoise(inks, alpha=False))
+
+
+def test_floats_of_another_range(patchbook, tmp_path, noisy):
+    np.save(tmp_path / "a.npy", noisy.astype(np.float32))
+    assert "--data-range" in patchbook("denoise a.npy out.png").stderr
+    patchbook("denoise a.npy out.png --data-range 255")
+    assert pb.psnr(pb.read_image(tmp_path / "out.png"), pb.denoise(noisy)) > 50
+
+
+def test_other_pages_are_reported_and_never_overwritten(patchbook, tmp_path, noisy):
+    tifffile.imwrite(tmp_path / "stack.tif", np.stack([noisy, noisy]))
+    before = (tmp_path / "stack.tif").read_bytes()
+    assert "stack.tif: it has 2 pages" in patchbook("denoise stack.tif out.tif").stderr
+    assert patchbook("denoise stack.tif ./stack.tif --overwrite").returncode == 1
+    assert (tmp_path / "stack.tif").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("denoise absent.png out.png", "absent.png: No such file"),
+        ("denoise cut.png out.png", "cut.png: this PNG file is truncated"),
+        ("denoise noisy.png cut.png", "cut.png: cannot write: it already exists"),
+        ("denoise noisy.png noisy.png/out.png", "noisy.png/out.png: cannot write"),
+        ("denoise noisy.png out.gif", "out.gif: cannot write: its extension"),
+        ("denoise noisy.png out.jpg --quality 101", "quality must be"),
+        ("denoise noisy.png out.png --method blur", "choose from nlm"),
+        ("denoise noisy.png out.png --sigma -1", "sigma must be"),
+        ("compare noisy.png absent.png", "absent.png: No such file"),
+        ("compare noisy.png small.png", "small.png: it is 5×4, but noisy.png is 80×64"),
+        ("demo cut.png", "already exists"),
+    ],
+)
+def test_mistakes_get_one_line_before_any_work(patchbook, python, tmp_path, noisy, line, message):
+    (tmp_path / "cut.png").write_bytes((tmp_path / "noisy.png").read_bytes()[:999])
+    pb.write_image(tmp_path / "small.png", noisy[:4, :5])
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = python("import patchbook.core.tiles as t; t.run_threaded = None;" + MAIN, *line.split())
+    assert done.returncode == 1 and done.stderr.count("\n") == 1 and message in done.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_long_work_shows_progress_and_can_be_stopped(tmp_path, noisy, stop):
+    pb.write_image(tmp_path / "big.bmp", np.tile(noisy, (30, 30, 1)))
+    program = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);" + MAIN
+    command = [
+        sys.executable,
+        "-c",
+        program,
+        "denoise",
+        "big.bmp",
+        "out.png",
+        "--method",
+        "nonuniform",
+    ]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as running:
+        assert any(re.search(r"denoising: +\d+%", line) for line in running.stderr)
+        running.send_signal(stop)
+        assert "Traceback" not in running.stderr.read()
+    assert running.returncode == 128 + stop
+    assert [path.name for path in tmp_path.iterdir()] == ["big.bmp"]
+
+
+def test_compare(patchbook, tmp_path, clean, noisy):
+    pb.write_image(
+        tmp_path / "clean.tif", np.dstack([clean, clean[..., 0]]).astype(np.uint16) * 257
+    )
+    done = patchbook("compare clean.tif noisy.png")
+    assert done.stdout == f"PSNR {pb.psnr(clean, noisy):.2f} dB\nSSIM {pb.ssim(clean, noisy):.4f}\n"
+    assert "alpha differs" in done.stderr
+    assert patchbook("compare noisy.png noisy.png").stdout == "PSNR inf dB\nSSIM 1.0000\n"
+
+
+def test_demo(patchbook, tmp_path):
+    before, after = map(float, re.findall(r"PSNR ([\d.]+) dB", patchbook("demo").stdout))
+    assert after > before + 7
+    with PIL.Image.open(tmp_path / "patchbook-demo.png") as figure:
+        assert np.asarray(figure).std() > 30
+
+
+@pytest.mark.parametrize("job", ["", "denoise", "compare", "demo"])
+def test_help_has_examples(python, job):
+    assert re.search(rf"Examples?:\n +patchbook {job}", python(MAIN, *job.split(), "--help").stdout)

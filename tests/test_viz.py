@@ -1,0 +1,57 @@
+"""Figures do not flatter, and widgets work both with a kernel and without."""
+
+import ipywidgets
+import numpy as np
+import pytest
+
+from patchbook.viz import widgets
+from patchbook.viz.figures import panels, zoom
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    bundles = []
+    monkeypatch.setattr(widgets, "display_bundle", bundles.append)
+    return bundles
+
+
+def live(bundle):
+    return ipywidgets.widgets.widget._instances[bundle[WIDGET]["model_id"]]
+
+
+def test_a_zoom_shows_the_true_pixels_on_a_fixed_scale(clean):
+    detail = zoom({"dim": clean[..., 0] // 4}, (0, 79), size=10).axes[1].images[0]
+    assert np.allclose(detail.get_array(), clean[:10, 70:, 0] // 4 / 255)
+    assert detail.get_clim() == (0, 1) and detail.get_interpolation() == "nearest"
+
+
+def test_slider(shown):
+    widgets.slider(
+        lambda v: panels({"a": np.full((2, 2), v)}), "<v>", [0.1, 0.5, 0.9], start=0.5, alt="Grey."
+    )
+    page = shown[0]["text/html"]
+    assert page.count("<img") == 3 and page.count(" hidden>") == 2 and "<v>" not in page
+    control, picture = live(shown[0]).children
+    assert "0.5)" in picture.value
+    control.index = 2
+    assert "0.9)" in picture.value and picture.value in page
+
+
+def test_picker_follows_sliders_and_clicks(shown, clean):
+    drawn = []
+
+    def draw(row, column):
+        drawn.append((row, column))
+        return panels({"a": clean[row:, column:]})
+
+    widgets.picker(draw, clean, [(1, 2), (30, 40)], alt="A crop.")
+    assert shown[0]["text/html"].count("<button") == 2
+    row, _, clicked = live(shown[0]).children[0].children[1].children
+    drawn.clear()
+    row.value = 9
+    clicked.value = "0.5,1.0"
+    assert drawn == [(9, 2), (32, 79)]
+    with pytest.raises(ValueError, match="inside the image"):
+        widgets.picker(draw, clean, [(64, 0)], alt="")
