@@ -230,25 +230,21 @@ def demo(
     import numpy as np
 
     from patchbook import api
-    from patchbook.core.metrics import psnr
     from patchbook.core.noise import add_noise
     from patchbook.data import photo
-    from patchbook.viz.figures import zoom
+    from patchbook.viz.figures import scored, zoom
 
     if output.suffix.lower() != ".png":
         raise FileError(f"{output}: cannot write: the figure is a PNG, so end its name in .png")
     with safe_output(output, overwrite=overwrite) as draft:
         clean = np.rint(255 * photo("astronaut")).astype(np.uint8)
         noisy = add_noise(clean, 25)
-        images = {"Noisy": noisy, "Denoised": api.denoise(noisy)}
-        scored = {
-            f"{name}: PSNR {psnr(clean, image):.2f} dB": image for name, image in images.items()
-        }
+        views = scored(clean, {"Noisy, PSNR": noisy, "Denoised, PSNR": api.denoise(noisy)})
         with blamed_on(output, "cannot write: "):
-            zoom(scored | {"Original": clean}, (125, 225), size=128).savefig(
+            zoom(views | {"Original": clean}, (125, 225), size=128).savefig(
                 draft, format="png", dpi=150
             )
-    print(*scored, f"wrote {output}", sep="\n")
+    print(*views, f"wrote {output}", sep="\n")
 
 # %% ../nbs/6_toolbox/13_cli.ipynb #53c4d8c3
 def main() -> None:

@@ -128,7 +128,7 @@ def test_compare(patchbook, tmp_path, clean, noisy):
 
 
 def test_demo(patchbook, tmp_path):
-    before, after = map(float, re.findall(r"PSNR ([\d.]+) dB", patchbook("demo").stdout))
+    before, after = map(float, re.findall(r"PSNR: ([\d.]+) dB", patchbook("demo").stdout))
     assert after > before + 7
     with PIL.Image.open(tmp_path / "patchbook-demo.png") as figure:
         assert np.asarray(figure).std() > 30

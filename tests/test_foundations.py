@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 import patchbook as pb
@@ -61,6 +62,14 @@ def test_sigma_is_estimated_within_a_tenth(name, level):
     assert pb.estimate_sigma(add_noise(photo(name), level / 255)) == pytest.approx(
         level / 255, rel=0.1
     )
+
+
+def test_noise_smeared_as_by_a_camera_is_found_and_removed():
+    clean = photo("astronaut")
+    noise = gaussian_filter(add_noise(np.zeros(clean.shape), 1), (0.7, 0.7, 0))
+    noisy = clean + noise * 0.05 / noise.std()
+    assert pb.estimate_sigma(noisy) == pytest.approx(0.05, rel=0.25)
+    assert pb.psnr(clean, pb.denoise(noisy)) > pb.psnr(clean, noisy) + 3
 
 
 def test_sigma_ignores_frames_and_burnt_out_areas():

@@ -98,7 +98,11 @@ def test_accents_and_ratings_pass_through_tiff(tmp_path, clean):
     exif[Base.Copyright], exif[Base.Rating], exif[Base.XPTitle] = "© Zoë".encode(), 4, b"H\0i\0\0\0"
     exif[IFD.Exif] = {Base.LensModel: "ƒ/2".encode()}
     PIL.Image.fromarray(clean).save(tmp_path / "a.jpg", exif=exif)
-    assert copy(tmp_path / "a.jpg", tmp_path / "b.tif") == copy(tmp_path / "b.tif", tmp_path / "c.jpg") == []
+    assert (
+        copy(tmp_path / "a.jpg", tmp_path / "b.tif")
+        == copy(tmp_path / "b.tif", tmp_path / "c.jpg")
+        == []
+    )
     with PIL.Image.open(tmp_path / "a.jpg") as before, PIL.Image.open(tmp_path / "c.jpg") as after:
         for tag in (Base.Copyright, Base.Rating, Base.XPTitle):
             assert after.getexif()[tag] == before.getexif()[tag]

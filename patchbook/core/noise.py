@@ -34,16 +34,31 @@ def cosine_basis(length: int) -> Image:
     waves = np.cos(np.pi * frequency * (2 * position + 1) / (2 * length))
     return np.asarray(waves * np.sqrt(np.where(frequency == 0, 1, 2) / length))
 
-# %% ../../nbs/1_foundations/03_noise.ipynb #720395c5
-def _variance_in_flattest(blocks: Image) -> float:
+# %% ../../nbs/1_foundations/03_noise.ipynb #b0014abe
+def _split_spectrum(blocks: Image) -> tuple[Image, Image]:
+    """Each block's squared DCT coefficients: the lowest third, less the constant, and the rest."""
     count, height, width = blocks.shape
     energy = (cosine_basis(height) @ blocks @ cosine_basis(width).T).reshape(count, -1) ** 2
     frequency = np.add.outer(np.arange(height) / height, np.arange(width) / width)
-    order = np.argsort(frequency, axis=None, kind="stable")
-    low, high = np.split(order, [max(order.size // 3, 1)])
-    flatness = energy[:, low[1:]].sum(axis=1)
-    chosen = np.argsort(flatness, kind="stable")[: max(count // 50, 32)]
-    return float(energy[chosen][:, high].mean()) if high.size else 0.0
+    ordered, third = (
+        energy[:, np.argsort(frequency, axis=None, kind="stable")],
+        max(height * width // 3, 1),
+    )
+    return ordered[:, 1:third], ordered[:, third:]
+
+
+def _variance(measure: Image, choose: Image) -> float:
+    """The mean of `measure` over the 2% of blocks that have least of `choose`."""
+    flattest = np.argsort(choose.sum(axis=1), kind="stable")[: max(len(choose) // 50, 32)]
+    return float(measure[flattest].mean()) if measure.size else 0.0
+
+# %% ../../nbs/1_foundations/03_noise.ipynb #942451c1
+def _noise_variance(low: Image, high: Image) -> float:
+    half = np.isin(np.arange(low.shape[1]) % 4, (0, 3))  # a fair share of each frequency
+    one, other = low[:, half], low[:, ~half]
+    in_low = (_variance(one, choose=other) + _variance(other, choose=one)) / 2
+    in_high = _variance(high, choose=low)
+    return in_high + max(in_low - 3 * in_high, 0) / 3
 
 # %% ../../nbs/1_foundations/03_noise.ipynb #bf7f8879
 def _live_blocks(plane: Image) -> Image:
@@ -58,7 +73,7 @@ def _live_blocks(plane: Image) -> Image:
 
 def _measure_sigma(image: CheckedImage) -> float:
     planes = np.moveaxis(image.colour, -1, 0)
-    variances = [_variance_in_flattest(_live_blocks(plane)) for plane in planes]
+    variances = [_noise_variance(*_split_spectrum(_live_blocks(plane))) for plane in planes]
     return float(np.sqrt(np.mean(variances)))
 
 # %% ../../nbs/1_foundations/03_noise.ipynb #6c853ebd
@@ -69,10 +84,10 @@ def estimate_sigma(
     data_range: float | None = None,
     alpha: bool = True,
 ) -> float:
-    """Estimate the deviation of white Gaussian noise, in the image's own units.
+    """Estimate the standard deviation of the noise, in the image's own units.
 
-    The estimate is too low for noise that compression or resizing has smoothed, and too high for
-    an image that is fine texture all over.
+    The estimate is too low for noise that heavy compression or enlarging has smeared widely, and
+    too high for an image that is fine texture all over.
 
     Args:
         image: A grey or colour image: uint8, uint16, float32 or float64.

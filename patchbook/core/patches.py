@@ -5,6 +5,8 @@
 # %% ../../nbs/1_foundations/02_patches.ipynb #27d3866f
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -21,7 +23,7 @@ def patch_view(image: Image, size: int | tuple[int, int]) -> Image:
     pixel is (row, column).
     """
     height, width = size if isinstance(size, tuple) else (size, size)
-    return np.asarray(sliding_window_view(image, (height, width), axis=(-2, -1)))
+    return cast(Image, sliding_window_view(image, (height, width), axis=(-2, -1)))
 
 # %% ../../nbs/1_foundations/02_patches.ipynb #09ff1dc8
 def mirrored(start: int, stop: int, length: int) -> Indices:

@@ -5,7 +5,6 @@
 # %% ../../nbs/1_foundations/08_rectangles.ipynb #99ca41dd
 from __future__ import annotations
 
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np

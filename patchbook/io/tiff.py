@@ -209,8 +209,8 @@ def write_tiff(path: Path, picture: Picture, quality: int | None = None) -> None
     tags += [(pointer + 1, "I", 1, 0, True) for pointer in directories]
     for tag, kind in _DESCRIPTIVE.items():
         value = _as_stored(exif.get(tag))
-        if type(value) in {"s": [str, bytes], "H": [int], "B": [bytes]}[kind]:
-            tags.append((tag, kind, len(value) if kind == "B" else 1, value, True))
+        if isinstance(value, int if kind == "H" else bytes | str):
+            tags.append((tag, kind, len(value) if isinstance(value, bytes) else 1, value, True))
     if picture.xmp:
         tags.append((700, "B", len(picture.xmp), picture.xmp, True))
     channels = 1 if picture.pixels.ndim == 2 else picture.pixels.shape[2]

@@ -21,9 +21,11 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ..core.arrays import Image, white_level
+from ..core.metrics import psnr
 
 # %% auto #0
-__all__ = ['ORANGE', 'data_url', 'figure_html', 'display_bundle', 'show', 'Heat', 'panels', 'outline', 'zoom', 'chart', 'table']
+__all__ = ['ORANGE', 'data_url', 'figure_html', 'display_bundle', 'show', 'Heat', 'panels', 'outline', 'zoom', 'scored', 'chart',
+           'table']
 
 # %% ../../nbs/6_toolbox/02_figures.ipynb #45bc6349
 def data_url(pixels: Image) -> str:
@@ -164,6 +166,11 @@ def zoom(images: Mapping[str, Image], centre: tuple[int, int], *, size: int = 64
         _label(whole, title, "" if index else "row", "")
         _label(detail, "", "" if index else "row", "column")
     return figure
+
+# %% ../../nbs/6_toolbox/02_figures.ipynb #ced72340
+def scored(truth: Image, images: Mapping[str, Image]) -> dict[str, Image]:
+    """The same images, with each one's PSNR against `truth` added to its title."""
+    return {f"{name}: {psnr(truth, image):.2f} dB": image for name, image in images.items()}
 
 # %% ../../nbs/6_toolbox/02_figures.ipynb #ebde790e
 def chart(title: str, horizontal: str, vertical: str) -> tuple[Figure, Axes]:
