@@ -40,14 +40,14 @@ def test_halo_mirrors_like_numpy(shape):
     assert np.array_equal(whole, np.pad(image, 13, mode="reflect"))
 
 
-@pytest.mark.parametrize("stride", [1, 2, 4])
-def test_overlap_add_undoes_patch_view(stride):
+@pytest.mark.parametrize("spacing", [1, 2, 4])
+def test_overlap_add_undoes_patch_view(spacing):
     rng = np.random.default_rng(0)
     planes = rng.random((3, 12, 16))
-    patches = patch_view(planes, 4)[:, ::stride, ::stride]
+    patches = patch_view(planes, 4)[:, ::spacing, ::spacing]
     weights = rng.uniform(0.1, 1, patches.shape[1:3])
     np.testing.assert_allclose(
-        overlap_add(patches, stride=stride, weights=weights), planes, atol=1e-6
+        overlap_add(patches, spacing=spacing, weights=weights), planes, atol=1e-6
     )
 
 

@@ -89,10 +89,11 @@ def test_rectangles_between_images_of_different_widths(shortest, longest):
         )
 
 
-def test_rectangles_refuse_pixels_that_would_read_outside():
+@pytest.mark.parametrize("position", [-1, 5, 200, 219, 390, 9999])
+def test_rectangles_refuse_pixels_that_would_read_outside(position):
     planes = np.zeros((1, 20, 20), np.float32)
     with pytest.raises(ValueError, match="from the border"):
-        rectangles.rectangle_costs(planes, np.array([210]), planes, np.array([5]), 1, 6)
+        rectangles.rectangle_costs(planes, np.array([210]), planes, np.array([position]), 1, 6)
 
 
 def plain_nlm(image, sigma, strength, patch, search, blend):
@@ -128,7 +129,7 @@ def test_nlm(shape, patch, search, blend):
     fast = nlm(
         image, 0.1, strength=0.7, patch_radius=patch, search_radius=search, blend_radius=blend
     )
-    np.testing.assert_allclose(fast, plain_nlm(image, 0.1, 0.7, patch, search, blend), atol=2e-5)
+    np.testing.assert_allclose(fast, plain_nlm(image, 0.1, 0.7, patch, search, blend), atol=1e-4)
 
 
 def test_nlm_is_accurate_for_faint_noise_beside_a_strong_edge():

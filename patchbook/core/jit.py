@@ -20,8 +20,10 @@ import numba
 import numpy as np
 from numba.core import event
 
+from .arrays import Floats
+
 # %% auto #0
-__all__ = ['Function', 'median_seconds', 'kernel', 'inline', 'decay']
+__all__ = ['Function', 'median_seconds', 'kernel', 'inline', 'decay', 'aligned_empty']
 
 # %% ../../nbs/1_foundations/05_kernels.ipynb #a1df229b
 def median_seconds(job: Callable[[], object], repeats: int = 3) -> float:
@@ -65,12 +67,19 @@ def inline(function: Function) -> Function:
 @inline
 def decay(t: np.float32) -> np.float32:
     """`exp(-t)` for `t` of 0 or more, to within 1e-5, in a form that vectorises."""
-    z = min(t, np.float32(32)) * np.float32(-1 / 32)
-    tail = np.float32(1 / 2) + z * (np.float32(1 / 6) + z * np.float32(1 / 24))
-    power = np.float32(1) + z * (np.float32(1) + z * tail)
+    t = min(t, np.float32(32))
+    tail = np.float32(1 / (2 * 32**2)) - t * np.float32(1 / (6 * 32**3))
+    power = np.float32(1) + t * (t * tail - np.float32(1 / 32))  # the series, at z = -t / 32
     for _ in range(5):
         power *= power
     return power
+
+# %% ../../nbs/1_foundations/05_kernels.ipynb #a22c3827
+def aligned_empty(rows: int, length: int) -> Floats:
+    """An unfilled float32 array. Its rows start on cache lines if `length` is a multiple of 16."""
+    spare = np.empty(rows * length + 16, np.float32)
+    skip = -spare.ctypes.data % 64 // 4
+    return spare[skip : skip + rows * length].reshape(rows, length)
 
 # %% ../../nbs/1_foundations/05_kernels.ipynb #a57ded22
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -57,13 +57,12 @@ def _noise_variance(low: Image, high: Image) -> float:
     half = np.isin(np.arange(low.shape[1]) % 4, (0, 3))  # a fair share of each frequency
     one, other = low[:, half], low[:, ~half]
     in_low = (_variance(one, choose=other) + _variance(other, choose=one)) / 2
-    in_high = _variance(high, choose=low)
-    return in_high + max(in_low - 3 * in_high, 0) / 3
+    return max(_variance(high, choose=low), in_low / 3)
 
 # %% ../../nbs/1_foundations/03_noise.ipynb #bf7f8879
 def _live_blocks(plane: Image) -> Image:
     shape = min(plane.shape[0], 8), min(plane.shape[1], 8)
-    step = int(np.ceil(np.sqrt(plane.size / 30_000)))
+    step = int(np.ceil(np.sqrt(plane.size / 12_000)))
     blocks = patch_view(plane, shape)[::step, ::step].reshape(-1, *shape).astype(np.float64)
     extremes = blocks.min(axis=(1, 2), keepdims=True), blocks.max(axis=(1, 2), keepdims=True)
     tied = np.maximum(*[(blocks == extreme).sum(axis=(1, 2)) for extreme in extremes])

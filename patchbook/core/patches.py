@@ -5,8 +5,6 @@
 # %% ../../nbs/1_foundations/02_patches.ipynb #27d3866f
 from __future__ import annotations
 
-from typing import cast
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -23,14 +21,14 @@ def patch_view(image: Image, size: int | tuple[int, int]) -> Image:
     pixel is (row, column).
     """
     height, width = size if isinstance(size, tuple) else (size, size)
-    return cast(Image, sliding_window_view(image, (height, width), axis=(-2, -1)))
+    return sliding_window_view(image, (height, width), axis=(-2, -1))
 
 # %% ../../nbs/1_foundations/02_patches.ipynb #09ff1dc8
 def mirrored(start: int, stop: int, length: int) -> Indices:
     """The pixel that each position from `start` up to `stop` reads, on a mirrored axis."""
     period = max(2 * (length - 1), 1)
     phase = np.arange(start, stop) % period
-    return np.minimum(phase, period - phase)
+    return np.asarray(np.minimum(phase, period - phase), np.intp)
 
 # %% ../../nbs/1_foundations/02_patches.ipynb #af5e1871
 def cut_with_halo(pixels: Image, rows: slice, columns: slice, halo: int) -> Image:
@@ -39,28 +37,28 @@ def cut_with_halo(pixels: Image, rows: slice, columns: slice, halo: int) -> Imag
     across = mirrored(columns.start - halo, columns.stop + halo, pixels.shape[1])
     top, left = down.min(), across.min()
     nearby = pixels[top : down.max() + 1, left : across.max() + 1]
-    return nearby.take(down - top, axis=0).take(across - left, axis=1)
+    return np.asarray(nearby.take(down - top, axis=0).take(across - left, axis=1))
 
 # %% ../../nbs/1_foundations/02_patches.ipynb #e947d08d
-def overlap_add(patches: Image, *, stride: int = 1, weights: Image | None = None) -> Floats:
+def overlap_add(patches: Image, *, spacing: int = 1, weights: Image | None = None) -> Floats:
     """Rebuild an image as the weighted mean of overlapping patches.
 
     Args:
         patches: Shape (..., rows, columns, size, size), as `patch_view` gives.
-        stride: The distance between neighbouring patches, from 1 to their size.
+        spacing: The distance between neighbouring patches, from 1 to their size.
         weights: One positive weight for each patch, shape (rows, columns). Equal by default.
     """
     *leading, rows, columns, size, _ = patches.shape
-    if not 1 <= stride <= size:
-        raise ValueError(f"stride must be from 1 to the patch size, {size}; got {stride}")
+    if not 1 <= spacing <= size:
+        raise ValueError(f"spacing must be from 1 to the patch size, {size}; got {spacing}")
     trust = np.ones((rows, columns), np.float32) if weights is None else weights
     if not np.all(trust > 0):
         raise ValueError("weights must all be above 0, or some pixels would have no value")
-    height, width = (rows - 1) * stride + 1, (columns - 1) * stride + 1
+    height, width = (rows - 1) * spacing + 1, (columns - 1) * spacing + 1
     total = np.zeros((height + size - 1, width + size - 1), np.float32)
     canvas = np.zeros((*leading, *total.shape), np.float32)
     for down, across in np.ndindex(size, size):
-        where = np.s_[..., down : down + height : stride, across : across + width : stride]
+        where = np.s_[..., down : down + height : spacing, across : across + width : spacing]
         canvas[where] += trust * patches[..., down, across]
         total[where] += trust
     canvas /= total

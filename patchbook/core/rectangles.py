@@ -133,8 +133,9 @@ def rectangle_costs(
         raise ValueError("need 1 <= shortest <= longest, and as many pixels and channels in each")
     arguments = []
     for planes, pixels in ((first, here), (second, there)):
-        margin = longest * (planes.shape[2] + 1)
-        if pixels.size and not margin <= pixels.min() <= pixels.max() < planes[0].size - margin:
+        inside = np.zeros(planes.shape[1:], bool)
+        inside[longest:-longest, longest:-longest] = True
+        if not inside.take(pixels, mode="clip").all():
             raise ValueError(f"every pixel must be at least {longest} from the border")
         arguments.append(
             (np.ascontiguousarray(planes, np.float32), np.asarray(pixels, np.intp).ravel())

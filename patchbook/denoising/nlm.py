@@ -5,12 +5,14 @@
 # %% ../../nbs/2_denoising/01_nlm.ipynb #667a993e
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Image, check_amount, check_count, check_image
 from ..core.distances import box_sum, shift_distances
-from ..core.jit import decay, kernel
+from ..core.jit import aligned_empty, decay, kernel
 from ..core.noise import resolve_sigma
 from ..core.tiles import Progress, filter_in_tiles
 
@@ -69,17 +71,17 @@ def _gather_votes(
 
 # %% ../../nbs/2_denoising/01_nlm.ipynb #3a66169c
 def _denoise_tile(planes: Floats, radii: tuple[int, int, int], strength: float) -> Floats:
-    channels, rows, stride = planes.shape
-    halo, own_weight = sum(radii), (2 * radii[2] + 1) ** 2
-    flat = planes.reshape(channels, -1)
-    inner = slice(halo * (stride + 1), rows * stride - halo * (stride + 1))
-    sums = np.ascontiguousarray(flat[:, inner] * np.float32(own_weight))
-    totals = np.full(sums.shape[1], own_weight, np.float32)
-    scratch = np.empty((2, rows * stride), np.float32)
+    channels, rows, columns = planes.shape
+    halo, own_weight, stride = sum(radii), (2 * radii[2] + 1) ** 2, 8 * math.ceil(columns / 8)
+    flat = np.pad(planes, ((0, 0), (0, 0), (0, stride - columns))).reshape(channels, -1)
+    first, length = halo * (stride + 1), (rows - 2 * halo) * stride
+    sums, scratch = aligned_empty(channels, length), aligned_empty(2, rows * stride)
+    sums[:] = own_weight * flat[:, first : first + length]
+    totals = aligned_empty(1, length - 2 * halo)[0]  # the last row stops at its last real pixel
+    totals.fill(own_weight)
     _gather_votes(flat, stride, radii, strength, scratch, sums, totals)
-    result = np.empty_like(flat)
-    np.divide(sums, totals, out=result[:, inner])
-    return result.reshape(planes.shape)[:, halo : rows - halo, halo : stride - halo]
+    sums[:, : totals.size] /= totals
+    return sums.reshape(channels, -1, stride)[:, :, : columns - 2 * halo]
 
 # %% ../../nbs/2_denoising/01_nlm.ipynb #c355f162
 def nlm(
@@ -119,7 +121,7 @@ def nlm(
         checked,
         lambda planes: _denoise_tile(planes, radii, width),
         halo=sum(radii),
-        side=128,
+        side=min(max(math.isqrt(checked.pixels[..., 0].size) // 2, 64), 256),
         unit=resolve_sigma(checked, sigma),
         workers=workers,
         progress=progress,

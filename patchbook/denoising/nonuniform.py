@@ -160,7 +160,7 @@ def nonuniform(
 ) -> Image:
     """Denoise with the nonuniform patch exemplars of De Smet, Namboodiri and Van Gool.
 
-    The paper's weights are `noise_floor=False, tau=0.5`. Other arguments, and the result, are as
+    `noise_floor=False` gives the paper's weights. Other arguments, and the result, are as
     for `patchbook.denoise`.
 
     Args:
@@ -182,7 +182,9 @@ def nonuniform(
     width = max(check_amount("tau", usual if tau is None else tau), 1e-6)
     level = resolve_sigma(checked, sigma)
     limits = _limits(thresholds, checked, level, search) if resize else None
-    work = partial(_denoise_tile, search=search, limits=limits, tau=width, floor=2 * noise_floor)
+    work = partial(
+        _denoise_tile, search=search, limits=limits, tau=width, floor=2 * bool(noise_floor)
+    )
     return filter_in_tiles(
         checked, work, halo=search.halo, side=32, unit=level, workers=workers, progress=progress
     )
