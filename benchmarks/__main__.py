@@ -1,0 +1,59 @@
+"""Measure everything, or the sections named, and write results.json."""
+
+import argparse
+import datetime
+import json
+import platform
+import re
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from benchmarks import denoising, resources
+from patchbook.core.tiles import count_workers
+from patchbook.io.safe import safe_output
+
+RESULTS = Path(__file__).with_name("results.json")
+SECTIONS: dict[str, Callable[[], dict[str, Any]]] = {
+    "speed": denoising.speed,
+    "sizes": denoising.nlm_speed,
+    "startup": resources.startup,
+    "large": resources.large_photos,
+    "nlm": denoising.nlm_quality,
+    "nonuniform": denoising.nonuniform_quality,
+}
+PACKAGES = ["patchbook", "numpy", "numba", "scikit-image", "opencv-python-headless", "bm3d"]
+
+
+def conditions() -> dict[str, Any]:
+    """When and on what a section was measured."""
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return {
+        "date": datetime.date.today().isoformat(),
+        "processor": processor[1] if processor else platform.machine(),
+        "cores": count_workers(None),
+        "system": f"{platform.system()} {platform.machine()}",
+        "versions": {"python": platform.python_version()} | {p: version(p) for p in PACKAGES},
+    }
+
+
+def main() -> None:
+    """Run the sections in turn, saving after each. The others keep their earlier figures."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)}")
+    chosen = parser.parse_args().sections or list(SECTIONS)
+    if unknown := [name for name in chosen if name not in SECTIONS]:
+        parser.error(f"unknown section {unknown[0]}; choose from {', '.join(SECTIONS)}")
+    for name in chosen:
+        print(f"measuring {name}", flush=True)
+        context, figures = conditions(), SECTIONS[name]()
+        print(json.dumps(figures, indent=1, ensure_ascii=False), flush=True)
+        results = json.loads(RESULTS.read_text("utf-8")) | {name: figures}
+        results.setdefault("conditions", {})[name] = context
+        with safe_output(RESULTS, overwrite=True) as draft:
+            draft.write_text(json.dumps(results, indent=1, ensure_ascii=False) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    main()

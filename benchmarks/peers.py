@@ -1,0 +1,28 @@
+"""The denoisers that patchbook is measured against, each called as `peer(noisy, sigma)`."""
+
+import bm3d
+import cv2
+import numpy as np
+from skimage.restoration import denoise_nl_means
+
+from patchbook.core.arrays import Image
+
+THREADS = 2
+
+
+def opencv(noisy: Image, sigma: float) -> Image:
+    """OpenCV's non-local means, 7×7 in 21×21. It takes only 8-bit input."""
+    cv2.setNumThreads(THREADS)
+    stored = np.rint(np.clip(noisy, 0, 1) * 255).astype(np.uint8)
+    return np.asarray(cv2.fastNlMeansDenoising(stored, None, 0.92 * sigma * 255, 7, 21) / 255)
+
+
+def scikit_image(noisy: Image, sigma: float) -> Image:
+    """scikit-image's non-local means, 7×7 in 21×21. It uses one thread."""
+    axis = -1 if noisy.ndim == 3 else None
+    return np.asarray(denoise_nl_means(noisy, 7, 10, 0.55 * sigma, sigma=sigma, channel_axis=axis))
+
+
+def bm3d_package(noisy: Image, sigma: float) -> Image:
+    """The `bm3d` package at its defaults."""
+    return np.asarray(bm3d.bm3d(noisy, sigma))

@@ -1,0 +1,80 @@
+"""Start-up times, and time and memory on large photos. Each is measured in a new process."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from benchmarks.timing import race
+from patchbook.core.noise import add_noise
+from patchbook.data import photo
+from patchbook.io.images import write_image
+
+COMMAND = str(Path(sys.executable).with_name("patchbook"))
+
+# VmHWM is the process's own peak; ru_maxrss would start from that of its parent.
+_LARGE_JOB = """
+import json, re, sys, time
+import patchbook as pb
+from patchbook.cli import app
+source, output = sys.argv[1:]
+start = time.perf_counter()
+app(["denoise", source, output, "--quiet", "--overwrite", "--workers", "2"], standalone_mode=False)
+command = time.perf_counter() - start
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024
+image, durations = pb.read_image(source), []
+for _ in range(3):
+    start = time.perf_counter()
+    pb.denoise(image, 25, method="nlm", workers=2)
+    durations.append(time.perf_counter() - start)
+print(json.dumps({"call": sorted(durations)[1], "command": command, "peak GB": peak / 1e9}))
+"""
+
+
+def _run(*arguments: str | Path, cache: str | None = None) -> str:
+    environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+    done = subprocess.run(arguments, env=environment, check=True, capture_output=True, text=True)
+    return done.stdout
+
+
+def _noisy_photo(path: Path, height: int, width: int) -> None:
+    clean = np.rint(photo("coffee") * 255).astype(np.uint8)
+    repeated = np.tile(clean, (height // 400 + 1, width // 600 + 1, 1))[:height, :width]
+    write_image(path, add_noise(repeated, 25))
+
+
+def startup() -> dict[str, Any]:
+    """Seconds for a whole process: to import, and to denoise a 128×128 colour file."""
+    seconds = race({"import": partial(_run, sys.executable, "-c", "import patchbook")}, rounds=5)
+    for method in ("nlm", "nonuniform"):
+        with TemporaryDirectory() as folder:
+            source, output = Path(folder, "in.png"), Path(folder, "out.png")
+            _noisy_photo(source, 128, 128)
+            options = ["--overwrite", "--workers", "2", "--method", method]
+            job = partial(_run, COMMAND, "denoise", source, output, *options, cache=folder)
+            start = time.perf_counter()
+            job()
+            seconds[f"{method}, first run"] = round(time.perf_counter() - start, 2)
+            seconds |= race({f"{method}, later runs": job}, rounds=5)
+    return seconds
+
+
+def large_photos() -> dict[str, Any]:
+    """`nlm` on 8-bit colour by megapixels: the call, the whole command, and its peak memory."""
+    measured = {}
+    for height, width in [(1000, 1500), (2000, 3000), (4000, 6000)]:
+        with TemporaryDirectory() as folder:
+            source = Path(folder, "in.png")
+            _noisy_photo(source, height, width)
+            report = json.loads(
+                _run(sys.executable, "-c", _LARGE_JOB, source, Path(folder, "out.png"))
+            )
+        measured[f"{height * width / 1e6:g}"] = {name: round(v, 3) for name, v in report.items()}
+    return measured
