@@ -72,6 +72,13 @@ def test_noise_smeared_as_by_a_camera_is_found_and_removed():
     assert pb.psnr(clean, pb.denoise(noisy)) > pb.psnr(clean, noisy) + 3
 
 
+def test_sigma_is_not_fooled_by_the_clipped_shadows_of_a_jpeg(tmp_path):
+    clean = np.rint(photo("astronaut", size=384) * 255).astype(np.uint8)
+    pb.write_image(tmp_path / "a.jpg", add_noise(clean, 10), quality=85)
+    stored = pb.read_image(tmp_path / "a.jpg")
+    assert pb.estimate_sigma(stored) == pytest.approx(np.std(stored - clean / 1), rel=0.15)
+
+
 def test_sigma_ignores_frames_and_burnt_out_areas():
     image = add_noise(np.rint(photo("camera", grey=True) * 255).astype(np.uint8), 15)
     image[:150], image[:, :100] = 255, 90

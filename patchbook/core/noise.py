@@ -65,9 +65,14 @@ def _live_blocks(plane: Image) -> Image:
     step = int(np.ceil(np.sqrt(plane.size / 12_000)))
     blocks = patch_view(plane, shape)[::step, ::step].reshape(-1, *shape).astype(np.float64)
     extremes = blocks.min(axis=(1, 2), keepdims=True), blocks.max(axis=(1, 2), keepdims=True)
-    tied = np.maximum(*[(blocks == extreme).sum(axis=(1, 2)) for extreme in extremes])
-    live = tied <= 8
-    return blocks[live] if live.mean() >= 0.05 else blocks
+    untied = np.maximum(*[(blocks == extreme).sum(axis=(1, 2)) for extreme in extremes]) <= 8
+    darkest, brightest = extremes[0].min(), extremes[1].max()
+    from_middle = np.abs(blocks.mean(axis=(1, 2)) - (darkest + brightest) / 2)
+    unclipped = from_middle <= 0.45 * (brightest - darkest)
+    for live in (untied & unclipped, untied):
+        if live.mean() >= 0.05:
+            return np.asarray(blocks[live])
+    return blocks
 
 
 def _measure_sigma(image: CheckedImage) -> float:
