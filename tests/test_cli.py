@@ -134,6 +134,6 @@ def test_demo(patchbook, tmp_path):
         assert np.asarray(figure).std() > 30
 
 
-@pytest.mark.parametrize("job", ["", "denoise", "compare", "demo"])
+@pytest.mark.parametrize("job", ["", "denoise", "compare", "demo", "lessons"])
 def test_help_has_examples(python, job):
     assert re.search(rf"Examples?:\n +patchbook {job}", python(MAIN, *job.split(), "--help").stdout)

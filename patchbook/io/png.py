@@ -109,6 +109,6 @@ def write_png(path: Path, picture: Picture, quality: int | None = None) -> None:
         chunks.append((b"eXIf", picture.exif))
     if picture.xmp:
         chunks.append((b"iTXt", _XMP + bytes(4) + picture.xmp))
-    data = bytes(imagecodecs.png_encode(picture.pixels))
+    data = bytes(imagecodecs.png_encode(picture.pixels, level=4))
     with path.open("wb") as file:
         file.writelines([data[:33], *(_chunk(*chunk) for chunk in chunks), data[33:]])

@@ -29,13 +29,13 @@ __all__ = ['ORANGE', 'data_url', 'figure_html', 'display_bundle', 'show', 'Heat'
 
 # %% ../../nbs/6_toolbox/02_figures.ipynb #45bc6349
 def data_url(pixels: Image) -> str:
-    """Encode 8-bit pixels as a WebP image that can stand in a page by itself."""
-    picture, buffer = PIL.Image.fromarray(pixels), io.BytesIO()
+    """Encode 8-bit pixels as an image that can stand in a page by itself."""
+    picture, buffer, kind = PIL.Image.fromarray(pixels), io.BytesIO(), "webp"
     picture.save(buffer, "WEBP", lossless=True, quality=20, method=1)
     if buffer.tell() > 120_000:
-        buffer = io.BytesIO()
-        picture.save(buffer, "WEBP", quality=93, method=2)
-    return "data:image/webp;base64," + base64.b64encode(buffer.getvalue()).decode()
+        buffer, kind = io.BytesIO(), "jpeg"  # lossy WebP would blur the colour noise away
+        picture.save(buffer, "JPEG", quality=88, subsampling=0, optimize=True)
+    return f"data:image/{kind};base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 def figure_html(figure: Figure, alt: str) -> str:

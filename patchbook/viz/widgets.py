@@ -32,7 +32,7 @@ def _static(name: str, labels: list[str], frames: list[str], start: int, above: 
     control = (
         '<label style="display:flex;gap:.8em;align-items:center;flex-wrap:wrap">'
         f'{html.escape(name)}<input type="range" min="0" max="{len(frames) - 1}" value="{start}" '
-        f'autocomplete="off" aria-valuetext="{shown}" oninput="{_SWITCH}">'
+        f'autocomplete="off" aria-valuetext="{shown}" oninput="{html.escape(_SWITCH)}">'
         f"<output>{shown}</output></label>"
     )
     pictures = "".join(
@@ -93,13 +93,14 @@ def slider(
 Pixel = tuple[int, int]
 _RING = (
     "position:absolute;width:24px;height:24px;margin:-12px;padding:0;box-sizing:border-box;"
-    f"border:2px solid {ORANGE};border-radius:50%;background:#0007;color:white;font:12px sans-serif"
+    f"border:2px solid {ORANGE};border-radius:50%;background:#0007;color:white;"
+    "font:12px/20px sans-serif;text-align:center"
 )
 
 
 def _ring(pixel: Pixel, image: Image) -> str:
-    top, left = (100 * (at + 0.5) / side for at, side in zip(pixel, image.shape, strict=False))
-    return f'style="{_RING};top:{top:.2f}%;left:{left:.2f}%"'
+    top, left = ((at + 0.5) / side for at, side in zip(pixel, image.shape, strict=False))
+    return f'data-at="{top},{left}" style="{_RING};top:{top:.2%};left:{left:.2%}"'
 
 
 def _map(image: Image) -> Callable[[str, str], str]:
@@ -115,32 +116,40 @@ def _map(image: Image) -> Callable[[str, str], str]:
 _REPORT_CLICK = (
     "const area = this.getBoundingClientRect();"
     "const box = this.closest('.patchbook-picker').querySelector('input[type=text]');"
-    "box.value = [(event.clientY - area.top) / area.height,"
-    "             (event.clientX - area.left) / area.width];"
+    "box.value = event.target.dataset.at ?? [(event.clientY - area.top) / area.height,"
+    "                                        (event.clientX - area.left) / area.width];"
     "box.dispatchEvent(new Event('change', {bubbles: true}));"
 )
 
 
-def _live_picker(widgets: Any, image: Image, start: Pixel, frame: Callable[[Pixel], str]) -> Any:
+def _live_picker(
+    widgets: Any, image: Image, spots: Sequence[Pixel], frame: Callable[[Pixel], str]
+) -> Any:
     sliders = [
         widgets.IntSlider(at, max=side - 1, description=name, continuous_update=False)
-        for name, at, side in zip(("row", "column"), start, image.shape, strict=False)
+        for name, at, side in zip(("row", "column"), spots[0], image.shape, strict=False)
     ]
     clicked = widgets.Text(layout={"display": "none"})
     with_marks, overview, picture = _map(image), widgets.HTML(), widgets.HTML()
+    rings = "".join(f"<span {_ring(spot, image)}>{i + 1}</span>" for i, spot in enumerate(spots))
     drawn: list[Pixel] = []
 
     def redraw(_: object = None) -> None:
         pixel = sliders[0].value, sliders[1].value
         if drawn != [pixel]:
             drawn[:] = [pixel]
-            overview.value = with_marks(f"<span {_ring(pixel, image)}></span>", _REPORT_CLICK)
+            overview.value = with_marks(
+                f"{rings}<span {_ring(pixel, image)}>+</span>", _REPORT_CLICK
+            )
             picture.value = frame(pixel)
 
     def follow_click(change: Any) -> None:
+        if not change.new:
+            return
         with sliders[0].hold_trait_notifications(), sliders[1].hold_trait_notifications():
             for control, share in zip(sliders, change.new.split(","), strict=True):
                 control.value = min(max(int(float(share) * (control.max + 1)), 0), control.max)
+        clicked.value = ""  # so that a later click on the same place is a change too
 
     for control in sliders:
         control.observe(redraw, "value")
@@ -178,4 +187,4 @@ def picker(
     )
     labels = [f"{i + 1}: row {row}, column {column}" for i, (row, column) in enumerate(spots)]
     static = _static("pixel", labels, [frame(spot) for spot in spots], 0, _map(image)(rings, ""))
-    _display_both(static, lambda widgets: _live_picker(widgets, image, spots[0], frame), alt)
+    _display_both(static, lambda widgets: _live_picker(widgets, image, spots, frame), alt)

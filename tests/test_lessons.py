@@ -1,0 +1,58 @@
+"""`patchbook lessons`, from a checkout and from a built wheel."""
+
+import subprocess
+import sys
+import zipfile
+
+import nbformat
+
+from docsite.book import ROOT, read_book
+
+MAIN = "from patchbook.cli import main; main()"
+
+
+def test_solutions_are_left_out_and_nothing_else(python, tmp_path):
+    python(MAIN, "lessons", "with")
+    python(MAIN, "lessons", "without é", "--no-solutions")
+    removed = 0
+    for page in read_book().pages:
+        original, full, bare = (
+            nbformat.read(f / page, 4)
+            for f in (ROOT / "nbs", tmp_path / "with", tmp_path / "without é")
+        )
+        nbformat.validate(bare)
+        assert full == original
+        kept = [cell for cell in original.cells if "solution" not in cell.metadata.get("tags", [])]
+        assert [cell for cell in bare.cells if cell.source != "# Your answer"] == kept
+        assert not any(
+            "Solution</summary>" in c.source or "summary: Solution" in c.source for c in kept
+        )
+        removed += len(bare.cells) - len(kept)
+    assert removed > 30
+
+
+def test_edits_are_kept_and_missing_lessons_restored(python, tmp_path):
+    python(MAIN, "lessons", "book")
+    (tmp_path / "book/index.ipynb").write_text("mine")
+    (tmp_path / "book/2_denoising/01_nlm.ipynb").unlink()
+    done = python(MAIN, "lessons", "book")
+    assert done.stdout.startswith("wrote 1 of") and done.stderr.count("was kept") == 1
+    assert (tmp_path / "book/index.ipynb").read_text() == "mine"
+    assert (tmp_path / "book/2_denoising/01_nlm.ipynb").exists()
+
+
+def test_a_file_in_the_way_gets_one_line(python, tmp_path):
+    (tmp_path / "book").touch()
+    done = python(MAIN, "lessons", "book")
+    assert done.returncode == 1 and done.stderr.count("\n") == 1 and "cannot write" in done.stderr
+
+
+def test_the_wheel_carries_the_book(python, tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "installed")
+    report = "from patchbook.data import *; print(book_folder(), 'nlm' in results());"
+    done = python(report + MAIN, "lessons", "book", PYTHONPATH=str(tmp_path / "installed"))
+    assert done.stdout.startswith(f"{tmp_path}/installed/patchbook/_book True")
+    assert all((tmp_path / "book" / page).is_file() for page in read_book().pages)
