@@ -2,20 +2,24 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lab export lint bench
+.PHONY: demo test lab docs export lint bench
 
 demo: $(VENV)/installed  ## Restore a bundled photo and save a before-and-after figure
 	$(BIN)/patchbook demo --overwrite
 
 test: $(VENV)/installed-dev  ## Run pytest, then every notebook
-	$(BIN)/pytest
+	$(BIN)/pytest $(PYTEST_OPTIONS)
 	$(BIN)/nbdev-test --n-workers 2
 
 lab: $(VENV)/installed-lab  ## Open the book in JupyterLab
 	$(BIN)/jupyter lab --notebook-dir nbs nbs/index.ipynb
 
+docs: $(VENV)/installed-docs  ## Build the site into _docs/
+	$(BIN)/python -m docsite
+
 export: $(VENV)/installed-dev  ## Clear the notebooks' outputs and write patchbook/ from them
-	$(BIN)/nbdev-clean --clear-all
+	$(BIN)/jupyter nbconvert --log-level WARN --clear-output nbs/*.ipynb nbs/[0-9]*/*.ipynb
+	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 	find patchbook -name '*.nb[ic]' -delete
 

@@ -40,11 +40,15 @@ website:
           - 6_toolbox/10_npy.ipynb
           - 6_toolbox/11_formats.ipynb
           - 6_toolbox/12_images.ipynb
-          - 6_toolbox/13_cli.ipynb
+          - 6_toolbox/13_lessons.ipynb
+          - 6_toolbox/14_cli.ipynb
       - section: Reference
         contents:
           - 7_reference/01_results.ipynb
           - 7_reference/02_formats.ipynb
+          - 7_reference/03_api.ipynb
+          - 7_reference/04_hosting.ipynb
+          - 7_reference/05_contributing.ipynb
 
 format:
   html:

@@ -10,6 +10,10 @@ from patchbook.core.noise import add_noise
 from patchbook.data import photo
 
 
+def pytest_addoption(parser):
+    parser.addoption("--require-browser", action="store_true", help="fail, not skip, without one")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public test data."""

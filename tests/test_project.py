@@ -5,14 +5,12 @@ import json
 import re
 import shutil
 import tomllib
-from pathlib import Path
 
 import pytest
-import yaml
 
 import patchbook as pb
+from docsite.book import ROOT, read_book
 
-ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted(ROOT.glob("nbs/*.ipynb")) + sorted(ROOT.glob("nbs/[0-9]*/*.ipynb"))
 DENOISE = "import numpy as np, patchbook as pb; print(pb.denoise(np.eye(9), 0.3).sum())"
 
@@ -41,7 +39,7 @@ def test_compiling_is_announced_and_cached_until_a_callee_changes(python, tmp_pa
         first.stdout,
     )
     callee = tmp_path / "patchbook/core/jit.py"
-    callee.write_text(callee.read_text().replace("-1 / 32", "-1 / 64"))
+    callee.write_text(callee.read_text().replace("(1 / 32)", "(1 / 20)"))
     assert float(python(DENOISE).stdout) != float(first.stdout)
 
 
@@ -70,13 +68,7 @@ def test_settings_agree_with_pyproject():
 
 
 def test_the_sidebar_lists_every_notebook_once():
-    contents = yaml.safe_load((ROOT / "_quarto.yml").read_text())["website"]["sidebar"]["contents"]
-    listed = [
-        page
-        for entry in contents
-        for page in (entry["contents"] if isinstance(entry, dict) else [entry])
-    ]
-    assert sorted(ROOT / "nbs" / page for page in listed) == sorted(NOTEBOOKS)
+    assert sorted(ROOT / "nbs" / page for page in read_book().pages) == sorted(NOTEBOOKS)
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

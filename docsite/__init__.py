@@ -1,0 +1,1 @@
+"""Builds the course site from the notebooks. Run `make docs`."""

@@ -1,0 +1,59 @@
+import functools
+import http.server
+import os
+import shutil
+import subprocess
+import sys
+import threading
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from docsite.book import ROOT, read_book
+
+NAMES = ["chromium", "google-chrome", "chromium-browser"]
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="package")
+def browser(request):
+    names = [os.environ["PATCHBOOK_BROWSER"]] if os.environ.get("PATCHBOOK_BROWSER") else NAMES
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        give_up = pytest.fail if request.config.getoption("--require-browser") else pytest.skip
+        give_up("no browser: install Chromium, or name it in PATCHBOOK_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 1400, "height": 900}) as context:
+        yield context.new_page()
+
+
+@pytest.fixture(scope="package")
+def site(browser):
+    """The folder of a freshly built site."""
+    subprocess.run([sys.executable, "-m", "docsite"], cwd=ROOT, check=True)
+    return read_book().output
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="package", params=["sub-path", "file"])
+def base(request, site, tmp_path_factory):
+    """The site's address, once under a sub-path of a local server and once as files."""
+    if request.param == "file":
+        yield site.as_uri() + "/"
+        return
+    root = tmp_path_factory.mktemp("server")
+    (root / "course").symlink_to(site)
+    handler = functools.partial(QuietHandler, directory=root)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/course/"
+        server.shutdown()
