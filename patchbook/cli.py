@@ -138,8 +138,8 @@ def _denoise_file(
     if quiet:
         logging.getLogger("patchbook").setLevel(logging.ERROR)
     picture = read_picture(source)
-    if picture.pages > 1 and os.path.realpath(source) == os.path.realpath(output):
-        raise FileError(f"{output}: writing over it would lose all its pages but the first")
+    if picture.incomplete and os.path.realpath(source) == os.path.realpath(output):
+        raise FileError(f"{output}: it holds more than patchbook reads, so write to another name")
     with picture_writer(
         output, picture, overwrite=overwrite, quality=quality, data_range=data_range
     ) as write:
@@ -207,7 +207,10 @@ def _comparable(first: Path, second: Path, data_range: float | None) -> list[tup
         _tell(path, picture.notes)
         if picture.cmyk and not both_cmyk:
             _tell(path, ["CMYK was converted to RGB"])
-            picture = cmyk_to_rgb(picture)
+            with blamed_on(path):
+                picture = cmyk_to_rgb(
+                    picture, data_range if picture.pixels.dtype.kind == "f" else None
+                )
         with blamed_on(path):
             white = data_range if picture.pixels.dtype.kind == "f" else None
             image = check_image(picture.pixels, data_range=white, alpha=not picture.cmyk)
@@ -290,6 +293,6 @@ def main() -> None:
     try:
         app(prog_name="patchbook")
     except (FileError, ValueError) as error:
-        sys.exit(f"patchbook: error: {error}")
+        sys.exit(f"patchbook: error: {error}".replace("\n", "\\n"))
     except MemoryError:
         sys.exit("patchbook: error: there is not enough memory for this image")

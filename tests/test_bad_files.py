@@ -96,6 +96,12 @@ def test_arrays_that_are_not_images(tmp_path):
         assert cause in refusal(tmp_path / "a.npy")
     tifffile.imwrite(tmp_path / "a.tif", np.zeros((5, 5), np.int16))
     assert "int16" in refusal(tmp_path / "a.tif")
+    tifffile.imwrite(
+        tmp_path / "a.tif", np.zeros((5, 5, 4), np.uint8), photometric="rgb", extrasamples=[0]
+    )
+    assert "more channels" in refusal(tmp_path / "a.tif")
+    tifffile.imwrite(tmp_path / "a.tif", np.full((5, 5), 200.0), photometric="miniswhite")
+    assert "black is unknown" in refusal(tmp_path / "a.tif")
 
 
 @pytest.mark.parametrize(

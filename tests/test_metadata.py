@@ -1,5 +1,6 @@
 """Metadata survives, as another library sees it, or is reported."""
 
+import struct
 from itertools import product
 
 import numpy as np
@@ -143,6 +144,69 @@ def test_extras_stay_in_their_own_format_and_are_reported_in_others(tmp_path, cl
         )
     with tifffile.TiffFile(tmp_path / "b.tif") as tiff:
         assert tiff.pages.first.tags[33550].value == (0.5, 0.5, 0)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_tiff_fractions_descriptions_and_comments_are_kept(tmp_path, clean, order):
+    white = [(318, "2I", 2, (313, 1000, 329, 1000), True)]
+    tifffile.imwrite(
+        tmp_path / "a.tif", clean, extratags=white, description="mine", byteorder=order
+    )
+    assert copy(tmp_path / "a.tif", tmp_path / "b.tif") == []
+    with tifffile.TiffFile(tmp_path / "b.tif") as tiff:
+        page = tiff.pages.first
+        assert (page.tags[318].value, page.description) == ((313, 1000, 329, 1000), "mine")
+
+    exif = PIL.Image.Exif()
+    exif.endian, exif[IFD.Exif] = order, {Base.UserComment: b"UNICODE\0H\0i\0"}
+    write_picture(tmp_path / "c.tif", Picture(clean, exif=exif.tobytes()[6:]))
+    typed = struct.pack(order + "HH", Base.UserComment, 7)
+    assert (
+        typed in (tmp_path / "c.tif").read_bytes()
+        and typed in read_picture(tmp_path / "c.tif").exif
+    )
+
+
+@pytest.mark.parametrize(
+    ("suffix", "dpi"), [("jpg", 254_000), ("bmp", 2.5e8), ("png", 2.5e8), ("png", 0.01)]
+)
+def test_a_resolution_out_of_range_is_reported_not_mangled(tmp_path, clean, suffix, dpi):
+    (note,) = write_picture(tmp_path / f"a.{suffix}", Picture(clean, dpi=(dpi, dpi)))
+    assert "resolution of this size" in note and read_picture(tmp_path / f"a.{suffix}").dpi is None
+
+
+def test_a_turned_photo_keeps_no_hidden_thumbnail(tmp_path, clean):
+    first = struct.pack(">4sIHHHIHHI", b"MM\0*", 8, 1, Base.Orientation, 3, 1, 6, 0, 26)
+    second = struct.pack(">HHHIIHHIII", 2, 513, 4, 1, 56, 514, 4, 1, 9, 0)
+    write_picture(tmp_path / "a.png", Picture(clean, exif=first + second + b"thumbnail"))
+    assert read_picture(tmp_path / "a.png").exif.endswith(bytes(9))
+
+
+def test_exif_written_as_png_text_is_applied(tmp_path, clean):
+    text, exif = PngImagePlugin.PngInfo(), camera_tags(6)
+    text.add_text("Raw profile type exif", f"\nexif\n{len(exif)}\n{exif.hex()}\n", zip=True)
+    PIL.Image.fromarray(clean).save(tmp_path / "a.png", pnginfo=text)
+    assert np.array_equal(pb.read_image(tmp_path / "a.png"), np.rot90(clean, -1))
+
+
+def test_what_is_not_read_is_noted(tmp_path, clean):
+    image = PIL.Image.fromarray(clean)
+    image.save(
+        tmp_path / "a.png", save_all=True, default_image=True, append_images=[image.rotate(9)]
+    )
+    image.save(tmp_path / "b.jpg")
+    assert not read_picture(tmp_path / "b.jpg").incomplete
+    (tmp_path / "b.jpg").write_bytes((tmp_path / "b.jpg").read_bytes() + b"a video")
+    tifffile.imwrite(tmp_path / "c.tif", clean, extratags=[(65000, "s", 0, "private", True)])
+    tifffile.imwrite(tmp_path / "d.tif", clean, metadata={"exposure": 3})
+    tifffile.imwrite(tmp_path / "e.tif", clean, resolution=(2, 1), resolutionunit=1)
+    for path, word in zip(
+        sorted(tmp_path.iterdir()),
+        ["2 pages", "after", "65000", "description", "square"],
+        strict=True,
+    ):
+        picture = read_picture(path)
+        assert picture.incomplete and word in " ".join(picture.notes), path.name
 
 
 def test_sample_photos_come_out_the_same_way_up(data):

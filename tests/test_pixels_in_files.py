@@ -168,6 +168,13 @@ def test_pages_left_out_are_reported(tmp_path, suffix, name):
         assert np.allclose(pb.read_image(tmp_path / f"a.{suffix}"), 10, atol=1)
 
 
+def test_float_inks_of_another_range(tmp_path):
+    write_picture(
+        tmp_path / "a.bmp", Picture(np.float32([[[255, 0, 0, 51]]]), cmyk=True), data_range=255
+    )
+    assert pb.read_image(tmp_path / "a.bmp").tolist() == [[[0, 204, 204]]]
+
+
 def test_pngsuite_keeps_its_depth_and_transparency(data, tmp_path):
     paths = sorted((data / "image-files/pngsuite").glob("*.png"))
     assert paths

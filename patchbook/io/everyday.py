@@ -15,9 +15,8 @@ from typing import Any, BinaryIO
 import numpy as np
 import PIL.Image
 from PIL import BmpImagePlugin, JpegImagePlugin, WebPImagePlugin
-from PIL.ExifTags import Base
 
-from .picture import Extra, Picture, check_claimed_size, parse_exif
+from .picture import Extra, Picture, check_claimed_size
 
 # %% auto #0
 __all__ = ['read_jpeg', 'read_webp', 'read_bmp', 'write_jpeg', 'write_webp', 'write_bmp']
@@ -38,40 +37,42 @@ def _read(path: Path, decoder: Callable[[BinaryIO], Any]) -> tuple[Picture, Any]
     picture.xmp = opened.info.get("xmp") or None
     return picture, opened
 
-
-def _exif_resolution(exif: bytes | None) -> tuple[float, float] | None:
-    tags = (exif and parse_exif(exif)) or PIL.Image.Exif()
-    try:
-        inch = {2: 1.0, 3: 2.54}[tags.get(Base.ResolutionUnit, 2)]
-        across, down = (inch * float(tags[tag]) for tag in (Base.XResolution, Base.YResolution))
-    except (KeyError, TypeError, ValueError):
-        return None
-    return (across, down) if across > 0 and down > 0 else None
-
 # %% ../../nbs/6_toolbox/09_everyday.ipynb #f77bfd4d
+_KEPT = {"COM": "comments", "APP13": "IPTC captions"}
+_MORE_XMP = b"http://ns.adobe.com/xmp/extension/"
+_UNDERSTOOD = b"JFIF", b"Exif", b"ICC_PROFILE", b"http://ns.adobe.com/xap/", b"Adobe", b"MPF"
+
+
 def read_jpeg(path: Path) -> Picture:
     """Read a grey, colour or CMYK JPEG."""
     picture, opened = _read(path, JpegImagePlugin.jpeg_factory)
-    stated = opened.info.get("jfif_unit") in (1, 2) and min(opened.info["dpi"]) > 0
-    picture.dpi = opened.info["dpi"] if stated else _exif_resolution(picture.exif)
-    kept = {"COM": (0xFFFE, "comments"), "APP13": (0xFFED, "IPTC captions")}
+    density = opened.info.get("jfif_density", (1, 1))
+    if opened.info.get("jfif_unit") in (1, 2) and min(density) > 0:
+        picture.dpi = opened.info["dpi"]
+    elif density[0] != density[1]:
+        picture.leave_out("the shape of its pixels, which are not square")
     for segment, content in opened.applist:
-        if segment in kept:
-            marker, name = kept[segment]
+        marker = 0xFFFE if segment == "COM" else 0xFFE0 + int(segment[3:])
+        name = "extended XMP" if content.startswith(_MORE_XMP) else _KEPT.get(segment)
+        if name:
             whole = struct.pack(">HH", marker, len(content) + 2) + content
             picture.extras.append(Extra("JPEG", name, whole))
+        elif not content.startswith(_UNDERSTOOD):
+            picture.leave_out(f"its {segment} segment")
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 4096, 0))
+        if not file.read().rstrip(b"\0\n\r ").endswith(b"\xff\xd9"):
+            picture.leave_out("data after the picture, such as a motion photo's video")
     return picture
 
-
+# %% ../../nbs/6_toolbox/09_everyday.ipynb #c188f1a2
 def read_webp(path: Path) -> Picture:
     """Read a WebP, or the first frame of an animated one."""
     with path.open("rb") as file:
         head = file.read(30)
     if head[12:16] == b"VP8X":  # the only kind whose header can claim more than 16383×16383
         check_claimed_size(*(int.from_bytes(head[at : at + 3], "little") + 1 for at in (27, 24)))
-    picture, _ = _read(path, WebPImagePlugin.WebPImageFile)
-    picture.dpi = _exif_resolution(picture.exif)
-    return picture
+    return _read(path, WebPImagePlugin.WebPImageFile)[0]
 
 
 def read_bmp(path: Path) -> Picture:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..core.arrays import Image, channels_last, check_image, white_level
 from . import everyday, npy, png, tiff
-from .picture import Picture
+from .picture import Picture, exif_resolution
 
 # %% auto #0
 __all__ = ['FORMATS', 'Format', 'format_of_content', 'format_of_name', 'cmyk_to_rgb', 'check_fits', 'fit']
@@ -33,8 +33,9 @@ class Format:
     holds: str  # words: 16-bit, float, grey, alpha, cmyk, profile, dpi, exif, xmp
     longest_side: int = 2**31 - 1
     longest_block: int = 2**31 - 1  # of EXIF or XMP, in bytes
+    dpi_range: tuple[float, float] = (0.1, 50_000_000)
 
-# %% ../../nbs/6_toolbox/11_formats.ipynb #f5fdc84f
+# %% ../../nbs/6_toolbox/11_formats.ipynb #efd0ca62
 FORMATS = [
     Format(
         "PNG",
@@ -54,6 +55,7 @@ FORMATS = [
         "grey cmyk profile dpi exif xmp",
         65_500,
         65_504,
+        (1, 65_535),
     ),
     Format(
         "TIFF",
@@ -62,6 +64,7 @@ FORMATS = [
         tiff.read_tiff,
         tiff.write_tiff,
         "16-bit float grey alpha cmyk profile dpi exif xmp",
+        dpi_range=(1e-9, 4e9),
     ),
     Format(
         "WebP",
@@ -109,7 +112,7 @@ def _as_type(values: Image, dtype: np.dtype[np.generic]) -> Image:
     return (np.rint(np.clip(values, 0, 1) * white) if dtype.kind == "u" else values).astype(dtype)
 
 
-def cmyk_to_rgb(picture: Picture) -> Picture:
+def cmyk_to_rgb(picture: Picture, data_range: float | None = None) -> Picture:
     """Convert a CMYK picture to sRGB, through its colour profile if it has a usable one."""
     pixels, white = picture.pixels, white_level(picture.pixels.dtype)
     if picture.profile and pixels.dtype.kind == "u":
@@ -125,8 +128,9 @@ def cmyk_to_rgb(picture: Picture) -> Picture:
             return replace(picture, pixels=rgb, cmyk=False, profile=srgb)
         except imagecodecs.CmsError:
             pass
-    light = 1 - pixels / np.float32(white)
-    rgb = _as_type(light[..., :3] * light[..., 3:], pixels.dtype)
+    full = check_image(pixels, data_range=data_range).data_range
+    light = 1 - pixels / np.float32(full)
+    rgb = _as_type(light[..., :3] * light[..., 3:] * (full / white), pixels.dtype)
     return replace(picture, pixels=rgb, cmyk=False, profile=None)
 
 # %% ../../nbs/6_toolbox/11_formats.ipynb #001c8a6b
@@ -170,8 +174,11 @@ def fit(
     check_fits(picture, target)
     holds, lost = target.holds.split(), []
     if picture.cmyk and "cmyk" not in holds:
-        lost.append("CMYK: converted to RGB")
-        picture = cmyk_to_rgb(picture)
+        had_profile, picture = picture.profile, cmyk_to_rgb(picture, data_range)
+        unusable = bool(had_profile) and not picture.profile
+        lost.append(
+            "CMYK: converted to RGB" + ", without its profile, which is unusable" * unusable
+        )
     pixels, changes = _fit_pixels(picture.pixels, target, picture.cmyk, data_range)
     fitted = replace(
         picture, pixels=pixels, extras=[e for e in picture.extras if e.format == target.name]
@@ -179,12 +186,17 @@ def fit(
     names = {"profile": "the colour profile", "dpi": "the resolution", "exif": "EXIF", "xmp": "XMP"}
     for part, name in names.items():
         value = getattr(picture, part)
-        too_long = part in ("exif", "xmp") and len(value or b"") > target.longest_block
+        too_big = part in ("exif", "xmp") and len(value or b"") > target.longest_block
+        if part == "dpi" and value:
+            if part not in holds and "exif" in holds and value == exif_resolution(picture.exif):
+                continue  # it travels in the EXIF
+            too_big = not target.dpi_range[0] <= min(value) <= max(value) <= target.dpi_range[1]
         for_grey = part == "profile" and "grey" not in holds and value and value[16:20] == b"GRAY"
-        if value and (part not in holds or too_long or for_grey):
-            changes.append(f"{name}{' of this size' * too_long}: left out")
+        if value and (part not in holds or too_big or for_grey):
+            changes.append(f"{name}{' of this size' * too_big}: left out")
             setattr(fitted, part, None)
-    changes += dict.fromkeys(
-        f"the {e.format} {e.name}: left out" for e in picture.extras if e.format != target.name
+    report = [f"{target.name} cannot hold {what}" for what in lost + changes]
+    foreign = dict.fromkeys(
+        f"{e.format} {e.name}" for e in picture.extras if e.format != target.name
     )
-    return fitted, [f"{target.name} cannot hold {what}" for what in lost + changes]
+    return fitted, report + [f"not carried over to {target.name}: the {name}" for name in foreign]

@@ -24,7 +24,7 @@ from patchbook.io.formats import (
     format_of_content,
     format_of_name,
 )
-from .picture import Picture, upright
+from .picture import Picture, exif_resolution, upright
 from .safe import FileError, FilePath, blamed_on, safe_output
 
 # %% auto #0
@@ -33,7 +33,9 @@ __all__ = ['read_picture', 'FileWarning', 'read_image', 'picture_writer', 'write
 # %% ../../nbs/6_toolbox/12_images.ipynb #f84f4c3b
 def _decode(path: Path, source: Format) -> Picture:
     try:
-        picture = upright(source.read(path))
+        picture = source.read(path)
+        picture.dpi = picture.dpi or exif_resolution(picture.exif)
+        picture = upright(picture)
     except MemoryError as error:
         raise ValueError("there is not enough memory to decode it") from error
     except Exception as error:
@@ -86,7 +88,8 @@ def read_image(path: FilePath) -> Image:
         warnings.warn(f"{os.fspath(path)}: {_pages_left_out(picture)}", FileWarning, stacklevel=2)
     if picture.cmyk:
         warnings.warn(f"{os.fspath(path)}: CMYK was converted to RGB", FileWarning, stacklevel=2)
-        picture = cmyk_to_rgb(picture)
+        with blamed_on(path):
+            picture = cmyk_to_rgb(picture)
     return picture.pixels
 
 # %% ../../nbs/6_toolbox/12_images.ipynb #04336296

@@ -19,7 +19,8 @@ from PIL.ExifTags import IFD, Base
 from ..core.arrays import Image
 
 # %% auto #0
-__all__ = ['Extra', 'Picture', 'check_claimed_size', 'turn', 'parse_exif', 'upright']
+__all__ = ['ByteOrder', 'Extra', 'Picture', 'check_claimed_size', 'turn', 'directory_entries', 'parse_exif', 'exif_resolution',
+           'upright']
 
 # %% ../../nbs/6_toolbox/06_picture.ipynb #e148b053
 class Extra(NamedTuple):
@@ -44,6 +45,15 @@ class Picture:
     pages: int = 1  # in the file; only the first is read
     notes: list[str] = field(default_factory=list)  # what reading changed or left out
 
+    def leave_out(self, what: str) -> None:
+        """Record that something in the file was not read."""
+        self.notes.append(f"{what}: left out")
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether the file holds something that this picture does not."""
+        return self.pages > 1 or any(note.endswith(": left out") for note in self.notes)
+
 # %% ../../nbs/6_toolbox/06_picture.ipynb #e58588b4
 def check_claimed_size(height: int, width: int) -> None:
     """Refuse an image of over 500 megapixels, before any memory is spent on it."""
@@ -60,26 +70,39 @@ def turn(pixels: Image, orientation: int) -> Image:
     across = -1 if orientation in (2, 3, 6, 7) else 1
     return swapped[::down, ::across]
 
-# %% ../../nbs/6_toolbox/06_picture.ipynb #cdcae143
-def _entries(
-    exif: bytearray, start: int, order: Literal["little", "big"]
-) -> tuple[dict[int, int], int]:
+# %% ../../nbs/6_toolbox/06_picture.ipynb #3bb1d5d7
+ByteOrder = Literal["little", "big"]
+
+
+def directory_entries(exif: bytearray, start: int, order: ByteOrder) -> tuple[dict[int, int], int]:
     """Where each tag's entry begins in one directory, and where the directory's entries end."""
     end = start + 2 + 12 * int.from_bytes(exif[start : start + 2], order)
     places = range(start + 2, min(end, len(exif) - 11), 12)
     return {int.from_bytes(exif[at : at + 2], order): at for at in places}, end
 
 
+def _erase_thumbnail(exif: bytearray, link: int, order: ByteOrder) -> None:
+    second = int.from_bytes(exif[link : link + 4], order)
+    entries = directory_entries(exif, second, order)[0] if second else {}
+    tags = Base.JpegIFOffset, Base.JpegIFByteCount
+    if all(tag in entries for tag in tags):
+        start, length = (
+            int.from_bytes(exif[entries[t] + 8 : entries[t] + 12], order) for t in tags
+        )
+        exif[start : start + length] = bytes(len(exif[start : start + length]))
+    exif[link : link + 4] = bytes(4)
+
+# %% ../../nbs/6_toolbox/06_picture.ipynb #0de59156
 def _reset_orientation(original: bytes, swapped: bool) -> bytes:
     exif = bytearray(original)
-    order: Literal["little", "big"] = "little" if exif[:2] == b"II" else "big"
-    entries, end = _entries(exif, int.from_bytes(exif[4:8], order), order)
+    order: ByteOrder = "little" if exif[:2] == b"II" else "big"
+    entries, end = directory_entries(exif, int.from_bytes(exif[4:8], order), order)
     mark = "<" if order == "little" else ">"
     struct.pack_into(mark + "HIHH", exif, entries[Base.Orientation] + 2, 3, 1, 1, 0)
-    exif[end : end + 4] = bytes(4)
+    _erase_thumbnail(exif, end, order)
     if IFD.Exif in entries:
         at = entries[IFD.Exif] + 8
-        entries |= _entries(exif, int.from_bytes(exif[at : at + 4], order), order)[0]
+        entries |= directory_entries(exif, int.from_bytes(exif[at : at + 4], order), order)[0]
     sizes = [(Base.ExifImageWidth, Base.ExifImageHeight), (Base.ImageWidth, Base.ImageLength)]
     for pair in [*sizes, (Base.XResolution, Base.YResolution)]:
         if swapped and all(tag in entries for tag in pair):
@@ -98,6 +121,17 @@ def parse_exif(exif: bytes) -> PIL.Image.Exif | None:
     return None
 
 
+def exif_resolution(exif: bytes | None) -> tuple[float, float] | None:
+    """The dots per inch that a block of EXIF states, if any."""
+    tags = (exif and parse_exif(exif)) or PIL.Image.Exif()
+    try:
+        inch = {2: 1.0, 3: 2.54}[tags.get(Base.ResolutionUnit, 2)]
+        across, down = (inch * float(tags[tag]) for tag in (Base.XResolution, Base.YResolution))
+    except (KeyError, TypeError, ValueError):
+        return None
+    return (across, down) if across > 0 and down > 0 else None
+
+# %% ../../nbs/6_toolbox/06_picture.ipynb #e7510567
 def upright(picture: Picture) -> Picture:
     """Apply a picture's EXIF orientation to its pixels, and reset it to 1."""
     if not picture.exif:

@@ -5,6 +5,7 @@
 # %% ../../nbs/6_toolbox/07_png.ipynb #220c058b
 from __future__ import annotations
 
+import logging
 import struct
 import zlib
 from collections.abc import Iterator
@@ -37,12 +38,13 @@ def _chunk(kind: bytes, content: bytes) -> bytes:
 # %% ../../nbs/6_toolbox/07_png.ipynb #7f21cb9b
 _XMP = b"XML:com.adobe.xmp\0"
 _KEPT = {
-    **dict.fromkeys(
-        [b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI"], "gamma and colour tags"
-    ),
+    **dict.fromkeys([b"gAMA", b"cHRM", b"cICP", b"mDCV", b"cLLI"], "gamma and colour tags"),
     **dict.fromkeys([b"tEXt", b"zTXt", b"iTXt"], "text notes"),
-    **dict.fromkeys([b"pHYs", b"sCAL", b"oFFs"], "pixel shape and position"),
+    **dict.fromkeys([b"sCAL", b"oFFs", b"tIME"], "scale, position or time"),
+    b"sRGB": "sRGB mark",
 }
+_LAPSING = b"sBIT", b"bKGD", b"hIST", b"sPLT", b"fcTL", b"fdAT", b"iDOT"
+_HEX_EXIF = b"Raw profile type exif\0", b"Raw profile type APP1\0"  # from older programs
 
 
 def _inflate(packed: bytes) -> bytes:
@@ -52,13 +54,20 @@ def _inflate(packed: bytes) -> bytes:
         raise zlib.error("a compressed chunk is cut short or absurdly large")
     return content
 
-
+# %% ../../nbs/6_toolbox/07_png.ipynb #de90b6ea
 def _take_metadata(picture: Picture, kind: bytes, content: bytes) -> None:
     if kind == b"iCCP":
         picture.profile = _inflate(content.split(b"\0", 1)[1][1:])
-    elif kind == b"pHYs" and content[8] == 1:
-        across, down = struct.unpack(">II", content[:8])
-        picture.dpi = (across * 0.0254, down * 0.0254) if across and down else None
+    elif kind == b"pHYs":
+        across, down, metres = struct.unpack(">IIB", content)
+        if metres and across and down:
+            picture.dpi = across * 0.0254, down * 0.0254
+        elif across != down:
+            picture.leave_out("the shape of its pixels, which are not square")
+    elif kind in (b"tEXt", b"zTXt") and content.startswith(_HEX_EXIF):
+        text = content.split(b"\0", 1)[1]
+        digits = (_inflate(text[1:]) if kind == b"zTXt" else text).split()[2:]
+        picture.exif = bytes.fromhex(b"".join(digits).decode()).removeprefix(b"Exif\0\0")
     elif kind == b"eXIf":
         picture.exif = content.removeprefix(b"Exif\0\0")
     elif kind == b"iTXt" and content.startswith(_XMP):
@@ -68,15 +77,22 @@ def _take_metadata(picture: Picture, kind: bytes, content: bytes) -> None:
         picture.pages = int.from_bytes(content[:4])
     elif kind in _KEPT:
         picture.extras.append(Extra("PNG", _KEPT[kind], (kind, content)))
+    elif kind not in _LAPSING:
+        picture.leave_out(f"its {kind.decode('ascii', 'replace')!r} chunk")
 
 # %% ../../nbs/6_toolbox/07_png.ipynb #74d6b952
+# libpng grumbles about how it is asked to read an interlaced file, and then reads it correctly.
+logging.getLogger("imagecodecs").addFilter(lambda record: "Interlace" not in record.getMessage())
+
+
 def read_png(path: Path) -> Picture:
     """Read a PNG. Palettes, colour keys and depths under 8 bits become ordinary channels."""
     data = path.read_bytes()
     width, height, bits, colour_type = struct.unpack(">IIBB", data[16:26])
     check_claimed_size(height, width)
     picture, essential = Picture(np.empty(0)), [data[:8]]
-    for kind, content, intact in _chunks(data):
+    chunks = list(_chunks(data))
+    for kind, content, intact in chunks:
         if kind in (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND"):
             if not intact:
                 raise EOFError("its pixel data fails its checksum")
@@ -86,10 +102,13 @@ def read_png(path: Path) -> Picture:
             if not intact:
                 raise zlib.error("wrong checksum")
             _take_metadata(picture, kind, content)
-        except (zlib.error, IndexError, struct.error):
+        except (zlib.error, ValueError, IndexError, struct.error):
             picture.notes.append(
                 f"its {kind.decode('ascii', 'replace')!r} chunk is damaged: left out"
             )
+    kinds = [kind for kind, _, _ in chunks]
+    if b"acTL" in kinds and b"fcTL" not in kinds[: kinds.index(b"IDAT")]:
+        picture.pages += 1  # the still image is not one of the animation's frames
     picture.pixels = imagecodecs.png_decode(b"".join(essential))
     if colour_type == 3 or bits < 8:
         stored = "palette colours" if colour_type == 3 else f"{bits}-bit greys"
@@ -103,7 +122,7 @@ def write_png(path: Path, picture: Picture, quality: int | None = None) -> None:
     if picture.profile:
         chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.profile)))
     if picture.dpi:
-        per_metre = [min(round(dots / 0.0254), 2**31 - 1) for dots in picture.dpi]
+        per_metre = [round(dots / 0.0254) for dots in picture.dpi]
         chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
     if picture.exif:
         chunks.append((b"eXIf", picture.exif))

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import io
+import re
 import struct
 import warnings
 from pathlib import Path
@@ -19,7 +20,14 @@ from PIL.TiffImagePlugin import ImageFileDirectory_v2
 from tifffile import PHOTOMETRIC
 
 from ..core.arrays import Image, white_level
-from .picture import Extra, Picture, check_claimed_size, parse_exif
+from patchbook.io.picture import (
+    ByteOrder,
+    Extra,
+    Picture,
+    check_claimed_size,
+    directory_entries,
+    parse_exif,
+)
 
 # %% auto #0
 __all__ = ['read_tiff', 'write_tiff']
@@ -41,7 +49,8 @@ def _check_page(page: Any, file_size: int) -> None:
         name = getattr(page.photometric, "name", page.photometric)
         raise ValueError(f"its colours are stored as {name}; convert it to grey, RGB or CMYK")
     colours = _COLOURS[page.photometric]
-    if page.imagedepth > 1 or not colours <= page.samplesperpixel <= min(colours + 1, 4):
+    unnamed = tifffile.EXTRASAMPLE.UNSPECIFIED in page.extrasamples  # not alpha, so unknown data
+    if unnamed or page.imagedepth > 1 or not colours <= page.samplesperpixel <= min(colours + 1, 4):
         raise ValueError("it has more channels or slices than grey or RGB with alpha, or CMYK")
     if page.dtype is None or page.dtype.name not in (
         "bool",
@@ -80,6 +89,8 @@ def _pixels(page: Any, notes: list[str]) -> Image:
         pixels = np.rint(pixels * (white_level(wider) / (2 ** np.array(bits) - 1))).astype(wider)
     white = white_level(pixels.dtype)
     if page.photometric == PHOTOMETRIC.MINISWHITE:
+        if pixels.dtype.kind == "f" and np.abs(pixels).max() > 8:
+            raise ValueError("it stores white as 0 in floats beyond 0 to 1, so black is unknown")
         pixels[..., 0] = white - pixels[..., 0]
     if tuple(page.extrasamples) == (tifffile.EXTRASAMPLE.ASSOCALPHA,):
         notes.append("its premultiplied alpha was made ordinary alpha")
@@ -89,9 +100,10 @@ def _pixels(page: Any, notes: list[str]) -> Image:
     return pixels
 
 # %% ../../nbs/6_toolbox/08_tiff.ipynb #25d730a0
-_TEXT = "DocumentName ImageDescription Make Model Software DateTime Artist HostComputer Copyright"
+_UNDEFINED = 7
+_TEXT = "DocumentName PageName ImageDescription Make Model Software DateTime Artist Copyright"
 _DESCRIPTIVE = {  # tag: its type, as text, 16-bit numbers or bytes
-    **{Base[name]: "s" for name in _TEXT.split()},
+    **{Base[name]: "s" for name in [*_TEXT.split(), "HostComputer", "ImageHistory"]},
     **dict.fromkeys([Base.Rating, Base.RatingPercent], "H"),
     **dict.fromkeys(
         [Base.XPTitle, Base.XPComment, Base.XPAuthor, Base.XPKeywords, Base.XPSubject], "B"
@@ -104,6 +116,11 @@ def _as_stored(value: Any) -> Any:
     return value.encode("latin-1") if isinstance(value, str) and not value.isascii() else value
 
 
+def _opaque(tag: int, value: Any) -> bool:
+    """Whether EXIF types this as UNDEFINED, which Pillow would write as BYTE."""
+    return isinstance(value, bytes) and tag in (37121, 37500, 37510, 41728, 41729, 41730, 41995)
+
+
 def _directories(tags: PIL.Image.Exif) -> dict[int, dict[int, Any]]:
     found: dict[int, dict[int, Any]] = {}
     for pointer in (IFD.Exif, IFD.GPSInfo):
@@ -113,37 +130,54 @@ def _directories(tags: PIL.Image.Exif) -> dict[int, dict[int, Any]]:
                 found[pointer][IFD.Interop] = tags.get_ifd(IFD.Interop)
     return found
 
+# %% ../../nbs/6_toolbox/08_tiff.ipynb #f22f9746
+def _packed(entries: dict[int, Any], endian: str) -> bytes:
+    block = PIL.Image.Exif()
+    block.endian = endian
+    block.update(entries)
+    exif = bytearray(block.tobytes().removeprefix(b"Exif\0\0"))
+    order: ByteOrder = "little" if endian == "<" else "big"
+    if at := directory_entries(exif, 8, order)[0].get(IFD.Exif):
+        places = directory_entries(exif, int.from_bytes(exif[at + 8 : at + 12], order), order)[0]
+        for tag, place in places.items():
+            if _opaque(tag, entries[IFD.Exif][tag]):
+                exif[place + 2 : place + 4] = _UNDEFINED.to_bytes(2, order)
+    return bytes(exif)
+
+
+def _describes_layout(text: bytes, picture: Picture) -> bool:
+    """Whether a description is of the old file's layout, and would be wrong in a new one."""
+    if not text.startswith((b'{"shape":', b"ImageJ=")) and not text.rstrip().endswith(b"OME>"):
+        return False
+    if not re.fullmatch(rb'{"shape": [^"]*}', text):
+        picture.leave_out("its ImageJ, OME or tifffile description, with any scale in it")
+    return True
+
 # %% ../../nbs/6_toolbox/08_tiff.ipynb #a4af2be4
-def _read_exif(path: Path, page: Any, notes: list[str]) -> bytes | None:
-    block, source = PIL.Image.Exif(), PIL.Image.Exif()
+def _read_exif(path: Path, page: Any, picture: Picture) -> None:
+    entries: dict[int, Any] = {}
     if Base.Orientation in page.tags:
-        block[Base.Orientation] = int(page.tags[Base.Orientation].value)
+        entries[Base.Orientation] = int(page.tags[Base.Orientation].value)
     for tag in page.tags:
         if kind := _DESCRIPTIVE.get(tag.code):
             stored = tag.astuple()[3]
-            block[tag.code] = {"s": stored.rstrip(b"\0"), "H": tag.value, "B": stored}[kind]
-    if page.is_shaped or page.is_imagej or page.is_ome:  # this describes the old file's layout
-        block.pop(Base.ImageDescription, None)
-        if not page.is_shaped:
-            notes.append("its ImageJ or OME description, with any scale in it, was left out")
+            if tag.code != Base.ImageDescription or not _describes_layout(
+                stored.rstrip(b"\0"), picture
+            ):
+                entries[tag.code] = {"s": stored.rstrip(b"\0"), "H": tag.value, "B": stored}[kind]
     if IFD.Exif in page.tags or IFD.GPSInfo in page.tags:
+        source = PIL.Image.Exif()
         source.endian, source.bigtiff = page.parent.byteorder, page.parent.is_bigtiff
         try:
             with path.open("rb") as file, warnings.catch_warnings():
                 warnings.simplefilter("error")
                 source.load_from_fp(file, page.offset)
-                return _packed(block, _directories(source))
+                entries |= _directories(source)
         except (OSError, SyntaxError, ValueError, TypeError, struct.error, UserWarning):
-            notes.append("its exposure and GPS data are unreadable: left out")
-    return _packed(block, {})
+            picture.leave_out("its exposure and GPS data are unreadable")
+    picture.exif = _packed(entries, page.parent.byteorder) if entries else None
 
-
-def _packed(block: PIL.Image.Exif, directories: dict[int, dict[int, Any]]) -> bytes | None:
-    whole = PIL.Image.Exif()
-    whole.update(dict(block) | directories)
-    return whole.tobytes().removeprefix(b"Exif\0\0") if len(whole) else None
-
-# %% ../../nbs/6_toolbox/08_tiff.ipynb #547b0f66
+# %% ../../nbs/6_toolbox/08_tiff.ipynb #100acdd3
 _KEPT = {
     **dict.fromkeys([33550, 33922, 34264, 34735, 34736, 34737, 42112, 42113], "map coordinates"),
     **dict.fromkeys([301, 318, 319], "gamma and colour tags"),
@@ -151,13 +185,27 @@ _KEPT = {
 }
 
 
-def _extra(tag: Any) -> Extra:
-    code, kind, count, stored, once = tag.astuple()
-    number = "B" if code == 33723 or kind == 2 else tifffile.TIFF.DATA_FORMATS[kind][-1]
-    little = np.frombuffer(stored, tag.parent.byteorder + number).astype("<" + number).tobytes()
-    return Extra("TIFF", _KEPT[code], (code, kind, count, little, once))
+# Tags that describe the stored pixels, or that are read elsewhere.
+_SPENT = {*range(254, 285), 296, 297, *range(317, 326), 330, *range(332, 348), *range(512, 533)}
+_SPENT |= {700, 32997, 32998, 34665, 34675, 34853, *_DESCRIPTIVE}
 
 
+def _read_other_tags(page: Any, picture: Picture) -> None:
+    for tag in page.tags:
+        if tag.code in _KEPT:
+            code, kind, count, stored, once = tag.astuple()
+            if code != 33723 and kind not in (1, 2, 7):  # numbers, in the file's byte order
+                number = page.parent.byteorder + tifffile.TIFF.DATA_FORMATS[kind][-1]
+                stored = np.frombuffer(stored, number).tolist()
+            picture.extras.append(Extra("TIFF", _KEPT[code], (code, kind, count, stored, once)))
+        elif tag.code not in _SPENT:
+            picture.leave_out(f"its {tag.name} tag")
+    if 42113 in page.tags:
+        picture.notes.append("its no-data pixels are treated like any others, and may change")
+    if picture.dpi is None and page.resolution[0] != page.resolution[1]:
+        picture.leave_out("the shape of its pixels, which are not square")
+
+# %% ../../nbs/6_toolbox/08_tiff.ipynb #54bd436d
 def _resolution(page: Any) -> tuple[float, float] | None:
     inch = {2: 1.0, 3: 2.54}.get(page.resolutionunit)
     if inch is None or Base.XResolution not in page.tags or min(page.resolution) <= 0:
@@ -178,33 +226,42 @@ def read_tiff(path: Path) -> Picture:
         xmp = page.tags.valueof(700)
         picture.xmp = xmp.encode() if isinstance(xmp, str) else xmp and bytes(xmp)
         picture.pages = max(len(tiff.pages), (tiff.imagej_metadata or {}).get("images", 1))
-        picture.extras = [_extra(tag) for tag in page.tags if tag.code in _KEPT]
-        picture.exif = _read_exif(path, page, notes)
+        picture.pages += len(page.subifds or ())
+        _read_other_tags(page, picture)
+        _read_exif(path, page, picture)
     return picture
 
 # %% ../../nbs/6_toolbox/08_tiff.ipynb #fd4a5e62
 def _attach(path: Path, directories: dict[int, dict[int, Any]]) -> None:
     with tifffile.TiffFile(path) as tiff:
         places = {pointer: tiff.pages.first.tags[pointer + 1].offset for pointer in directories}
-        big = tiff.is_bigtiff
+        big, order = tiff.is_bigtiff, tiff.byteorder
     with path.open("rb+") as file:
         head = file.read(16 if big else 8)
         for pointer, entries in directories.items():
             directory = ImageFileDirectory_v2(head, group=pointer)
+            directory.tagtype |= {
+                t: _UNDEFINED for t, value in entries.items() if _opaque(t, value)
+            }
             directory.update(entries)
             start = file.seek(0, io.SEEK_END)
             start += file.write(bytes(start % 2))
             file.write(directory.tobytes(start))
             file.seek(places[pointer])
             file.write(
-                struct.pack("<HHQQ" if big else "<HHII", pointer, 16 if big else 4, 1, start)
+                struct.pack(
+                    order + ("HHQQ" if big else "HHII"), pointer, 16 if big else 4, 1, start
+                )
             )
 
 # %% ../../nbs/6_toolbox/08_tiff.ipynb #f22521cb
 def write_tiff(path: Path, picture: Picture, quality: int | None = None) -> None:
     """Write pixels of any type, compressed without loss, so `quality` is unused."""
     exif = (picture.exif and parse_exif(picture.exif)) or PIL.Image.Exif()
-    directories = _directories(exif)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a broken pointer leads to nothing that could be kept
+        directories = _directories(exif)
+    big = picture.pixels.nbytes > 4_000_000_000
     tags = [extra.content for extra in picture.extras]
     tags += [(pointer + 1, "I", 1, 0, True) for pointer in directories]
     for tag, kind in _DESCRIPTIVE.items():
@@ -217,8 +274,8 @@ def write_tiff(path: Path, picture: Picture, quality: int | None = None) -> None
     tifffile.imwrite(
         path,
         picture.pixels,
-        byteorder="<",
-        bigtiff=picture.pixels.nbytes > 4_000_000_000,
+        byteorder=">" if exif.endian == ">" and not big else "<",  # comments in EXIF depend on it
+        bigtiff=big,
         photometric="separated" if picture.cmyk else "rgb" if channels > 2 else "minisblack",
         planarconfig="contig" if channels > 1 else None,
         extrasamples=["unassalpha"] if channels in (2, 4) and not picture.cmyk else None,
