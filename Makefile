@@ -12,7 +12,7 @@ test: $(VENV)/installed-dev  ## Run pytest, then every notebook
 	$(BIN)/nbdev-test --n-workers 2
 
 lab: $(VENV)/installed-lab  ## Open the book in JupyterLab
-	$(BIN)/jupyter lab --notebook-dir nbs nbs/index.ipynb
+	$(BIN)/jupyter lab --allow-root --notebook-dir nbs nbs/index.ipynb
 
 docs: $(VENV)/installed-docs  ## Build the site into _docs/
 	$(BIN)/python -m docsite

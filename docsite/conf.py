@@ -1,5 +1,8 @@
 """Sphinx's settings."""
 
+import re
+from typing import Any
+
 from docsite.book import read_book
 
 project = html_title = read_book().title
@@ -30,3 +33,19 @@ html_show_search_summary = False  # summaries fetch whole pages, which file:// f
 pygments_style = "xcode"
 pygments_dark_style = "github-dark"
 copybutton_selector = "div:not(.printed) > div.highlight > pre"
+
+
+def _skip_fields(_app: Any, _what: str, _name: str, member: Any, *_: Any) -> bool | None:
+    """A named tuple's fields are in its signature, and their own docstrings say nothing."""
+    return True if str(member.__doc__).startswith("Alias for field number") else None
+
+
+def _plain_aliases(*event: Any) -> tuple[str | None, ...]:
+    """Sphinx prints its own wrapper around an alias that is part of a larger type."""
+    return tuple(s and re.sub(r"TypeAliasForwardRef\('(\w+)'\)", r"\1", s) for s in event[-2:])
+
+
+def setup(app: Any) -> None:
+    """Tidy the API reference."""
+    app.connect("autodoc-skip-member", _skip_fields)
+    app.connect("autodoc-process-signature", _plain_aliases)

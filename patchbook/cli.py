@@ -223,7 +223,7 @@ def _comparable(first: Path, second: Path, data_range: float | None) -> list[tup
 @app.command()
 def demo(
     output: Annotated[
-        Path, typer.Argument(metavar="[OUT]", readable=False, help="The figure, a PNG.")
+        Path, typer.Argument(metavar="OUT", readable=False, help="The figure, a PNG.")
     ] = Path("patchbook-demo.png"),
     overwrite: Overwrite = False,
 ) -> None:

@@ -45,7 +45,8 @@ def visit(page, base, name):
 def check_page(page, base, site, name):
     faults = visit(page, base, name)
     assert not re.findall(
-        r"\$|\\[a-zA-Z(\[]+|`|\{[\w:.]+\}|:[a-z]+:|\.\. \w+::|object at 0x", page.evaluate(PROSE)
+        r"\$|\\[a-zA-Z(\[]+|`|\{[\w:.]+\}|:[a-z]+:|\.\. \w+::|object at 0x|ForwardRef",
+        page.evaluate(PROSE),
     ), name
     assert page.locator("mjx-merror, .math:not(:has(mjx-container))").count() == 0, name
     text = page.locator("article").text_content()
