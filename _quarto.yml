@@ -22,10 +22,20 @@ website:
           - 1_foundations/07_distances.ipynb
           - 1_foundations/08_rectangles.ipynb
           - 1_foundations/09_mixtures.ipynb
+          - 1_foundations/10_neighbours.ipynb
+          - 1_foundations/11_context.ipynb
+          - 1_foundations/12_examples.ipynb
+          - 1_foundations/13_fields.ipynb
+          - 1_foundations/14_depth_maps.ipynb
       - section: Denoising
         contents:
           - 2_denoising/01_nlm.ipynb
           - 2_denoising/02_nonuniform.ipynb
+          - 2_denoising/03_external.ipynb
+          - 2_denoising/04_con_patch.ipynb
+      - section: Upscaling
+        contents:
+          - 3_upscaling/01_depth.ipynb
       - section: Toolbox
         contents:
           - 6_toolbox/01_data.ipynb
@@ -38,10 +48,18 @@ website:
           - 6_toolbox/08_tiff.ipynb
           - 6_toolbox/09_everyday.ipynb
           - 6_toolbox/10_npy.ipynb
-          - 6_toolbox/11_formats.ipynb
-          - 6_toolbox/12_images.ipynb
-          - 6_toolbox/13_lessons.ipynb
-          - 6_toolbox/14_cli.ipynb
+          - 6_toolbox/11_pfm.ipynb
+          - 6_toolbox/12_formats.ipynb
+          - 6_toolbox/13_images.ipynb
+          - 6_toolbox/14_database_files.ipynb
+          - 6_toolbox/15_databases.ipynb
+          - 6_toolbox/16_scenes.ipynb
+          - 6_toolbox/17_lessons.ipynb
+          - 6_toolbox/18_depth_files.ipynb
+          - 6_toolbox/19_commands.ipynb
+          - 6_toolbox/20_database_command.ipynb
+          - 6_toolbox/21_depth_command.ipynb
+          - 6_toolbox/22_cli.ipynb
       - section: Reference
         contents:
           - 7_reference/01_results.ipynb

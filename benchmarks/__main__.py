@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from benchmarks import denoising, resources
+from benchmarks import denoising, depth, examples, resources
 from patchbook.core.tiles import count_workers
 from patchbook.io.safe import safe_output
 
@@ -22,8 +22,26 @@ SECTIONS: dict[str, Callable[[], dict[str, Any]]] = {
     "large": resources.large_photos,
     "nlm": denoising.nlm_quality,
     "nonuniform": denoising.nonuniform_quality,
+    "whole-image": denoising.whole_image_quality,
+    "examples": examples.default_quality,
+    "examples-default": examples.other_quality,
+    "examples-speed": examples.speed,
+    "paper": examples.paper_quality,
+    "paper-exact": examples.against_exact,
+    "paper-cost": examples.paper_cost,
+    "first-use": examples.first_use,
+    "depth": depth.quality,
+    "depth-speed": depth.speed,
 }
-PACKAGES = ["patchbook", "numpy", "numba", "scikit-image", "opencv-python-headless", "bm3d"]
+PACKAGES = [
+    "patchbook",
+    "numpy",
+    "numba",
+    "faiss-cpu",
+    "scikit-image",
+    "opencv-python-headless",
+    "bm3d",
+]
 
 
 def conditions() -> dict[str, Any]:

@@ -50,6 +50,23 @@ def nonuniform_quality() -> dict[str, Any]:
     return {name: mean_psnr(run, images, 15.3) for name, run in methods.items()}
 
 
+def whole_image_quality() -> dict[str, Any]:
+    """The first ten of those photos, with candidates from the window and from the whole image."""
+    images, scores = load("bsds300/test")[:10], {}
+    for search, radius in {"window": 10, "whole image": None}.items():
+        method = partial(nonuniform, search_radius=radius)
+        scores[search] = {
+            "fixed, paper's weights": mean_psnr(
+                partial(method, resize=False, noise_floor=False), images, 15.3
+            ),
+            "thresholds, paper's weights": mean_psnr(
+                partial(method, noise_floor=False), images, 15.3
+            ),
+            "thresholds, with floor": mean_psnr(method, images, 15.3),
+        }
+    return scores
+
+
 def _jobs(methods: dict[str, Denoiser], clean: Image, level: float) -> dict[str, Any]:
     noisy = add_noise(clean, level / 255)
     return {name: partial(run, noisy, level / 255) for name, run in methods.items()}
@@ -68,4 +85,5 @@ def speed() -> dict[str, Any]:
     slow: dict[str, Denoiser] = {"BM3D": bm3d_package}
     for variant, options in VARIANTS.items():
         slow[f"nonuniform, {variant}"] = partial(nonuniform, workers=THREADS, **options)
+    slow["nonuniform, whole image"] = partial(nonuniform, workers=THREADS, search_radius=None)
     return race(_jobs(TIMED, clean, 25), rounds=15) | race(_jobs(slow, clean, 15.3), rounds=3)

@@ -20,7 +20,8 @@ from patchbook.io.images import write_image
 COMMAND = str(Path(sys.executable).with_name("patchbook"))
 
 # VmHWM is the process's own peak; ru_maxrss would start from that of its parent.
-_LARGE_JOB = """
+PEAK_GB = r'int(re.search(r"VmHWM:\s*(\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e9'
+_LARGE_JOB = f"""
 import json, re, sys, time
 import patchbook as pb
 from patchbook.cli import app
@@ -28,18 +29,21 @@ source, output = sys.argv[1:]
 start = time.perf_counter()
 app(["denoise", source, output, "--quiet", "--overwrite", "--workers", "2"], standalone_mode=False)
 command = time.perf_counter() - start
-peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024
+peak = {PEAK_GB}
 image, durations = pb.read_image(source), []
 for _ in range(3):
     start = time.perf_counter()
     pb.denoise(image, 25, method="nlm", workers=2)
     durations.append(time.perf_counter() - start)
-print(json.dumps({"call": sorted(durations)[1], "command": command, "peak GB": peak / 1e9}))
+print(json.dumps({{"call": sorted(durations)[1], "command": command, "peak GB": peak}}))
 """
 
 
-def _run(*arguments: str | Path, cache: str | None = None) -> str:
-    environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
+def run(*arguments: str | Path, cache: str | None = None) -> str:
+    """What a program prints. With `cache`, it keeps its kernels and databases in that folder."""
+    environment = os.environ | (
+        {"NUMBA_CACHE_DIR": cache, "PATCHBOOK_CACHE": cache} if cache else {}
+    )
     done = subprocess.run(arguments, env=environment, check=True, capture_output=True, text=True)
     return done.stdout
 
@@ -52,13 +56,13 @@ def _noisy_photo(path: Path, height: int, width: int) -> None:
 
 def startup() -> dict[str, Any]:
     """Seconds for a whole process: to import, and to denoise a 128×128 colour file."""
-    seconds = race({"import": partial(_run, sys.executable, "-c", "import patchbook")}, rounds=5)
-    for method in ("nlm", "nonuniform"):
+    seconds = race({"import": partial(run, sys.executable, "-c", "import patchbook")}, rounds=5)
+    for method in ("nlm", "nonuniform", "con-patch"):
         with TemporaryDirectory() as folder:
             source, output = Path(folder, "in.png"), Path(folder, "out.png")
             _noisy_photo(source, 128, 128)
             options = ["--overwrite", "--workers", "2", "--method", method]
-            job = partial(_run, COMMAND, "denoise", source, output, *options, cache=folder)
+            job = partial(run, COMMAND, "denoise", source, output, *options, cache=folder)
             start = time.perf_counter()
             job()
             seconds[f"{method}, first run"] = round(time.perf_counter() - start, 2)
@@ -74,7 +78,7 @@ def large_photos() -> dict[str, Any]:
             source = Path(folder, "in.png")
             _noisy_photo(source, height, width)
             report = json.loads(
-                _run(sys.executable, "-c", _LARGE_JOB, source, Path(folder, "out.png"))
+                run(sys.executable, "-c", _LARGE_JOB, source, Path(folder, "out.png"))
             )
         measured[f"{height * width / 1e6:g}"] = {name: round(v, 3) for name, v in report.items()}
     return measured

@@ -33,7 +33,7 @@ def _folded(summary: str, content: str, style: str) -> str:
 
 def _output(output: Any) -> str:
     if output.get("name") == "stderr":
-        lines = [line for line in output.text.splitlines() if "patchbook: compiling" not in line]
+        lines = [line for line in output.text.splitlines() if "the first time" not in line]
         if lines:
             raise PageError("a cell warned: " + "\n".join(lines))
         return ""

@@ -1,6 +1,7 @@
 """The API reference: a page for each module, filled from its docstrings by Sphinx."""
 
 import inspect
+from collections import Counter
 from collections.abc import Iterable
 from importlib import import_module
 
@@ -10,10 +11,12 @@ import patchbook
 from docsite.pages import fenced
 from patchbook import cli
 
+_COMMANDS = (cli.__name__, "patchbook.commands.database", "patchbook.commands.depth")
+
 
 def members(module: str) -> dict[str, str]:
     """The public functions and classes of a module, and which of the two each is."""
-    if module == cli.__name__:  # its functions are commands, which their help describes
+    if module in _COMMANDS:  # their functions are commands, which their help describes
         return {}
     loaded = import_module(module)
     values = {name: getattr(loaded, name) for name in loaded.__all__}
@@ -26,17 +29,26 @@ def members(module: str) -> dict[str, str]:
 
 def symbols(modules: Iterable[str]) -> dict[str, str]:
     """The full name for each way in which prose may mention a member of `modules`."""
-    found = {name: f"{module}.{name}" for module in modules for name in members(module)}
+    every = [(name, f"{module}.{name}") for module in modules for name in members(module)]
+    uses = Counter(name for name, _ in every)
+    found = {name: full for name, full in every if uses[name] == 1}
     for name in patchbook.__all__:
         found[name] = found[f"pb.{name}"] = f"{getattr(patchbook, name).__module__}.{name}"
     return found
 
 
 def _command_help() -> list[str]:
-    blocks = []
-    for command in cli.app.registered_commands:
-        name = getattr(command.callback, "__name__", "")
-        shown = CliRunner().invoke(cli.app, [name, "--help"], prog_name="patchbook")
+    blocks, groups = [], [("", cli.app)]
+    groups += [
+        (f"{g.name} ", g.typer_instance) for g in cli.app.registered_groups if g.typer_instance
+    ]
+    names = [
+        lead + getattr(c.callback, "__name__", "")
+        for lead, app in groups
+        for c in app.registered_commands
+    ]
+    for name in names:
+        shown = CliRunner().invoke(cli.app, [*name.split(), "--help"], prog_name="patchbook")
         blocks += [f"## patchbook {name}", fenced("{code-block} text", shown.output)]
     return blocks
 

@@ -4,22 +4,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["denoise", "estimate_sigma", "psnr", "read_image", "ssim", "write_image"]
+__all__ = [
+    "PatchDatabase",
+    "denoise",
+    "estimate_sigma",
+    "psnr",
+    "read_image",
+    "ssim",
+    "upscale_depth",
+    "write_image",
+]
 
 # Each name is imported on first use, so that `import patchbook` loads neither NumPy nor numba.
 _HOMES = {
+    "PatchDatabase": "database",
     "denoise": "api",
     "estimate_sigma": "core.noise",
     "psnr": "core.metrics",
     "read_image": "io.images",
     "ssim": "core.metrics",
+    "upscale_depth": "api",
     "write_image": "io.images",
 }
 
 if TYPE_CHECKING:
-    from .api import denoise
+    from .api import denoise, upscale_depth
     from .core.metrics import psnr, ssim
     from .core.noise import estimate_sigma
+    from .database import PatchDatabase
     from .io.images import read_image, write_image
 else:
 

@@ -20,7 +20,7 @@ from .io.images import read_image
 # %% auto #0
 __all__ = ['PHOTOS', 'photo', 'book_folder', 'results']
 
-# %% ../nbs/6_toolbox/01_data.ipynb #d97d93d2
+# %% ../nbs/6_toolbox/01_data.ipynb #98935137
 PHOTOS = {  # name: (file, credit)
     "astronaut": ("astronaut.png", "NASA, public domain"),
     "brick": ("brick.png", "CC0Textures, CC0"),
@@ -29,6 +29,7 @@ PHOTOS = {  # name: (file, credit)
     "coffee": ("coffee.png", "Rachel Michetti, CC0"),
     "grass": ("grass.png", "linolafett, CC0"),
     "gravel": ("gravel.png", "CC0Textures, CC0"),
+    "motorcycle": ("motorcycle_left.png", "Middlebury stereo set, Scharstein and others, 2014"),
     "rocket": ("rocket.jpg", "SpaceX, public domain"),
 }
 

@@ -14,6 +14,14 @@ def pytest_addoption(parser):
     parser.addoption("--require-browser", action="store_true", help="fail, not skip, without one")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Default databases are built afresh, and never in the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATCHBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public test data."""

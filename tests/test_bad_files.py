@@ -13,6 +13,7 @@ from patchbook.io.formats import FORMATS
 from patchbook.io.safe import FileError, safe_output
 
 SUFFIXES = [known.suffixes[0] for known in FORMATS]
+pytestmark = pytest.mark.filterwarnings("ignore:.*PFM cannot hold uint8")
 
 
 def refusal(path):
@@ -70,6 +71,8 @@ def claim_900_megapixels(path):
         struct.pack_into("<ii", data, 18, 30_000, -30_000)
     elif path.suffix == ".webp":
         data[12:12] = b"VP8X" + struct.pack("<II", 10, 0) + (29_999).to_bytes(3, "little") * 2
+    elif path.suffix == ".pfm":
+        data = data.replace(b"80 64", b"30000 30000", 1)
     elif path.suffix == ".npy":
         data = data.replace(b"(64, 80, 3), }      ", b"(30000, 30000, 3), }")
     else:

@@ -10,8 +10,19 @@ import patchbook as pb
 from patchbook.api import DENOISERS
 from patchbook.core.arrays import white_level
 from patchbook.core.noise import add_noise
+from patchbook.database import default_photos
 
 pytestmark = pytest.mark.parametrize("method", DENOISERS)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def small_default_database():
+    """Nearly every case has its own noise level, and so its own index to build."""
+    small = pb.PatchDatabase.from_images(default_photos(), 12_000)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pb.PatchDatabase, "default", lambda *_, **__: small)
+        yield
+
 
 LAYOUTS = [
     np.ascontiguousarray,
@@ -130,12 +141,23 @@ def test_progress_counts_up_to_its_total(method, noisy):
         (np.zeros((9, 9)), {"sigma": np.nan}, "sigma must"),
         (np.zeros((9, 9)), {"sigma": "0.1"}, "sigma must"),
         (np.zeros((9, 9)), {"data_range": 0}, "data_range must"),
+        (np.zeros((9, 9)), {"alpha": 0.81}, "transparency"),
         (np.zeros((9, 9)), {"workers": 0}, "workers must"),
-        (np.zeros((9, 9)), {"patch_radius": -1}, "patch_radius must"),
-        (np.zeros((9, 9)), {"search_radius": 2.5}, "search_radius must"),
         (np.zeros((9, 9)), {"method": "median"}, "choose from nlm, nonuniform"),
     ],
 )
 def test_bad_input_says_what_to_do(method, image, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         pb.denoise(image, **{"method": method} | options)
+
+
+def test_bad_options_are_named(method):
+    window = {"patch_radius": -1, "search_radius": 2.5}
+    database = {"examples": 0, "neighbours": 2.5, "spacing": 8, "tau": 0, "probes": -1}
+    context = {"bins": 0, "gain": -1, "width": 0}
+    bad = {"external": database, "con-patch": database | context}.get(method, window)
+    for name, value in bad.items():
+        with pytest.raises(ValueError, match=f"{name} must"):
+            pb.denoise(np.zeros((9, 9)), method=method, **{name: value})
+    with pytest.raises(TypeError, match="colour"):
+        pb.denoise(np.zeros((9, 9)), method=method, colour="red")

@@ -119,6 +119,10 @@ def check_image(
             "rescale them, or give the value of white as data_range (--data-range), such as 255"
         )
     white = white_level(pixels.dtype) if data_range is None else data_range
+    if not isinstance(alpha, bool | np.bool_) and alpha not in (0, 1):
+        raise ValueError(
+            f"alpha says whether the image has transparency, so is True or False; got {alpha!r}"
+        )
     channels = pixels.shape[2]
     colours = channels - 1 if alpha and channels in (2, 4) else channels
     axis = None if array.ndim == 2 else channel_axis

@@ -23,7 +23,7 @@ from numba.core import event
 from .arrays import Floats
 
 # %% auto #0
-__all__ = ['Function', 'median_seconds', 'kernel', 'inline', 'decay', 'aligned_empty']
+__all__ = ['Function', 'median_seconds', 'kernel', 'inline', 'decay', 'reduction', 'aligned_empty']
 
 # %% ../../nbs/1_foundations/05_kernels.ipynb #a1df229b
 def median_seconds(job: Callable[[], object], repeats: int = 3) -> float:
@@ -73,6 +73,12 @@ def decay(t: np.float32) -> np.float32:
     for _ in range(5):
         power *= power
     return power
+
+# %% ../../nbs/1_foundations/05_kernels.ipynb #07808240
+def reduction(function: Function) -> Function:
+    """Like `inline`, for a function that adds up many values and may do so in any order."""
+    options = _OPTIONS | {"fastmath": {"contract", "nnan", "nsz", "reassoc"}}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 # %% ../../nbs/1_foundations/05_kernels.ipynb #a22c3827
 def aligned_empty(rows: int, length: int) -> Floats:

@@ -133,10 +133,12 @@ def rectangle_costs(
         raise ValueError("need 1 <= shortest <= longest, and as many pixels and channels in each")
     arguments = []
     for planes, pixels in ((first, here), (second, there)):
-        inside = np.zeros(planes.shape[1:], bool)
-        inside[longest:-longest, longest:-longest] = True
-        if not inside.take(pixels, mode="clip").all():
-            raise ValueError(f"every pixel must be at least {longest} from the border")
+        rows = pixels // planes.shape[2]
+        for places, length in zip(
+            (rows, pixels - rows * planes.shape[2]), planes.shape[1:], strict=True
+        ):
+            if places.size and not longest <= places.min() <= places.max() < length - longest:
+                raise ValueError(f"every pixel must be at least {longest} from the border")
         arguments.append(
             (np.ascontiguousarray(planes, np.float32), np.asarray(pixels, np.intp).ravel())
         )

@@ -5,8 +5,9 @@
 # %% ../../nbs/2_denoising/02_nonuniform.ipynb #52bfc5c9
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,14 +20,16 @@ from patchbook.core.arrays import (
     check_amount,
     check_count,
     check_image,
+    from_planes,
     to_planes,
 )
 from ..core.distances import flat_shifts, smallest, window_distances
 from ..core.mixtures import fit_mixture
+from ..core.neighbours import NeighbourIndex
 from ..core.noise import resolve_sigma
-from ..core.patches import cut_with_halo
+from ..core.patches import cut_with_halo, patch_view
 from ..core.rectangles import rectangle_costs
-from ..core.tiles import Progress, filter_in_tiles
+from ..core.tiles import Progress, Tile, filter_in_tiles, run_threaded, split_into_tiles
 
 # %% auto #0
 __all__ = ['Limits', 'Thresholds', 'Search', 'sample_differences', 'shrink_threshold', 'nonuniform']
@@ -55,10 +58,14 @@ def _candidates(planes: Floats, search: Search) -> tuple[Floats, Indices]:
     distances = window_distances(planes, search.halo, search.patch_radius, search.search_radius)
     return smallest(distances, min(search.candidates, distances.shape[-1]))
 
-# %% ../../nbs/2_denoising/02_nonuniform.ipynb #cc25ad4d
+# %% ../../nbs/2_denoising/02_nonuniform.ipynb #02b610be
+def _spread_out(image: CheckedImage) -> list[Indices]:
+    return [np.unique((2 * np.arange(16) + 1) * n // 32) for n in image.pixels.shape[:2]]
+
+
 def sample_differences(image: CheckedImage, unit: float, search: Search) -> Floats:
     """RMS differences to the candidates of up to 16×16 evenly spread pixels, divided by `unit`."""
-    rows, columns = (np.unique((2 * np.arange(16) + 1) * n // 32) for n in image.pixels.shape[:2])
+    rows, columns = _spread_out(image)
     found = []
     for row in rows:
         for column in columns:
@@ -99,21 +106,94 @@ def _resize(
         chosen = group & needed
         costs[chosen] = rectangle_costs(planes, here[chosen], planes, there[chosen], least, most)
 
-# %% ../../nbs/2_denoising/02_nonuniform.ipynb #d7bc31a5
+# %% ../../nbs/2_denoising/02_nonuniform.ipynb #ac05c490
+def _blend(
+    planes: Floats,
+    here: Indices,
+    there: Indices,
+    costs: Floats,
+    search: Search,
+    limits: Limits | None,
+    tau: float,
+    floor: float,
+) -> Floats:
+    """The estimate for each pixel of `here`. With no `limits`, patches keep their fixed size."""
+    if limits is not None:
+        _resize(planes, np.broadcast_to(here, there.shape), there, costs, search, limits, floor)
+    weights = np.exp(-np.minimum(np.maximum(costs - floor, 0) / (2 * tau**2), 60))
+    votes = weights * planes.reshape(len(planes), -1).take(there, axis=1)
+    return np.asarray(votes.sum(axis=-1) / weights.sum(axis=-1))
+
+
 def _denoise_tile(
     planes: Floats, search: Search, limits: Limits | None, tau: float, floor: float
 ) -> Floats:
-    """Denoise one tile. With no `limits`, patches keep their fixed size."""
-    channels, rows, stride = planes.shape
+    _, rows, stride = planes.shape
     costs, which = _candidates(planes, search)
     inner = slice(search.halo, rows - search.halo), slice(search.halo, stride - search.halo)
     here = np.arange(rows * stride).reshape(rows, stride, 1)[inner]
     there = here + flat_shifts(search.search_radius, stride)[which]
-    if limits is not None:
-        _resize(planes, np.broadcast_to(here, there.shape), there, costs, search, limits, floor)
-    weights = np.exp(-np.minimum(np.maximum(costs - floor, 0) / (2 * tau**2), 60))
-    votes = weights * planes.reshape(channels, -1).take(there, axis=1)
-    return np.asarray(votes.sum(axis=-1) / weights.sum(axis=-1))
+    return _blend(planes, here, there, costs, search, limits, tau, floor)
+
+# %% ../../nbs/2_denoising/02_nonuniform.ipynb #fcb09ecf
+class _WholeImage:
+    """An image in units of σ, with an index of all its patches."""
+
+    def __init__(
+        self, image: CheckedImage, sigma: float, search: Search, workers: int | None
+    ) -> None:
+        self.search, self.margin = search, search.patch_radius + search.extension
+        height, self.width, _ = image.pixels.shape
+        self.planes = to_planes(
+            cut_with_halo(image.colour, slice(0, height), slice(0, self.width), self.margin), sigma
+        )
+        self.index = NeighbourIndex(self._patches, height * self.width, workers=workers)
+
+    def _patches(self, numbers: Indices) -> Floats:
+        rows, columns = np.array(np.divmod(numbers, self.width)) + self.search.extension
+        patches = patch_view(self.planes, 2 * self.search.patch_radius + 1)[:, rows, columns]
+        return np.asarray(patches.swapaxes(0, 1).reshape(len(numbers), -1))
+
+    def candidates(self, rows: Indices, columns: Indices) -> tuple[Indices, Indices, Floats]:
+        """For a grid of pixels: their places in `planes`, their candidates', and the distances."""
+        own = np.add.outer(rows * self.width, columns)[..., None]
+        found = self.index.search(self._patches(own.ravel()), 2 * self.search.candidates, probes=4)
+        found = found.reshape(*own.shape[:2], -1)
+        found[..., -1:] = np.where((found == own).any(axis=-1, keepdims=True), found[..., -1:], own)
+        here, there = (
+            n + 2 * self.margin * (n // self.width) + self.margin * (self.planes.shape[2] + 1)
+            for n in (own, found)
+        )
+        radius = self.search.patch_radius
+        distances = rectangle_costs(
+            self.planes, np.broadcast_to(here, there.shape), self.planes, there, radius, radius
+        )
+        costs, which = smallest(distances, min(self.search.candidates, found.shape[-1]))
+        return here, np.take_along_axis(there, which, axis=-1), costs
+
+# %% ../../nbs/2_denoising/02_nonuniform.ipynb #7f5b2f46
+def _denoise_whole(
+    image: CheckedImage,
+    whole: _WholeImage,
+    sigma: float,
+    blend: Callable[..., Floats],
+    workers: int | None,
+    progress: Progress | None,
+) -> Image:
+    result = np.array(image.pixels, order="C")
+
+    def work(tile: Tile) -> None:
+        rows, columns = tile
+        planes = blend(whole.planes, *whole.candidates(np.r_[rows], np.r_[columns]))
+        result[rows, columns, : image.colours] = from_planes(planes, sigma, result.dtype)
+
+    run_threaded(
+        work,
+        split_into_tiles(result.shape[0], result.shape[1], 32),
+        workers=workers,
+        progress=progress,
+    )
+    return image.laid_out(result)
 
 # %% ../../nbs/2_denoising/02_nonuniform.ipynb #408f865f
 _BEST_TAU = {  # by variant and noise_floor: for grey, and for colour
@@ -124,13 +204,30 @@ _BEST_TAU = {  # by variant and noise_floor: for grey, and for colour
     ("free", False): (0.6, 0.6),
     ("thresholds", False): (0.65, 0.65),
 }
+_BEST_WHOLE_TAU = {  # the same for a search of the whole image, tuned in grey
+    ("fixed", True): 0.35,
+    ("free", True): 0.12,
+    ("thresholds", True): 0.12,
+    ("fixed", False): 0.6,
+    ("free", False): 0.5,
+    ("thresholds", False): 0.55,
+}
 Thresholds = Limits | Literal["auto"] | None
 
 
-def _limits(thresholds: Thresholds, image: CheckedImage, sigma: float, search: Search) -> Limits:
+def _limits(
+    thresholds: Thresholds,
+    image: CheckedImage,
+    sigma: float,
+    search: Search,
+    whole: _WholeImage | None,
+) -> Limits:
     if thresholds is None:
         return 0, np.inf
     if isinstance(thresholds, str) and thresholds == "auto":
+        if whole is not None:
+            distances = whole.candidates(*_spread_out(image))[2]
+            return 0, shrink_threshold(np.sqrt(distances[distances > 0]))
         return 0, shrink_threshold(sample_differences(image, sigma, search)) if sigma else np.inf
     pair = np.asarray(thresholds)
     if pair.shape != (2,) or pair.dtype.kind not in "iuf" or not 0 <= pair[0] <= pair[1]:
@@ -151,7 +248,7 @@ def nonuniform(
     candidates: int = 150,
     patch_radius: int = 3,
     extension: int = 3,
-    search_radius: int = 10,
+    search_radius: int | None = 10,
     channel_axis: int | None = -1,
     data_range: float | None = None,
     alpha: bool = True,
@@ -173,18 +270,35 @@ def nonuniform(
         candidates: How many of the nearest fixed-size patches to keep; at most the whole window.
         patch_radius: 3 finds the candidates with 7×7 patches.
         extension: How many pixels a patch may grow on each side.
-        search_radius: 10 draws the candidates from a 21×21 window.
+        search_radius: 10 draws the candidates from a 21×21 window, and None from the whole image.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
-    search = Search(patch_radius, search_radius, candidates, extension).checked()
+    search = Search(
+        patch_radius, 0 if search_radius is None else search_radius, candidates, extension
+    ).checked()
     variant = "fixed" if not resize else "free" if thresholds is None else "thresholds"
-    usual = _BEST_TAU[variant, bool(noise_floor)][checked.colours > 1]
+    key = variant, bool(noise_floor)
+    usual = _BEST_WHOLE_TAU[key] if search_radius is None else _BEST_TAU[key][checked.colours > 1]
     width = max(check_amount("tau", usual if tau is None else tau), 1e-6)
     level = resolve_sigma(checked, sigma)
-    limits = _limits(thresholds, checked, level, search) if resize else None
-    work = partial(
-        _denoise_tile, search=search, limits=limits, tau=width, floor=2 * bool(noise_floor)
+    whole = (
+        _WholeImage(checked, level, search, workers) if search_radius is None and level else None
     )
+    limits = _limits(thresholds, checked, level, search, whole) if resize else None
+    settings: dict[str, Any] = {
+        "search": search,
+        "limits": limits,
+        "tau": width,
+        "floor": 2 * bool(noise_floor),
+    }
+    if whole is not None:
+        return _denoise_whole(checked, whole, level, partial(_blend, **settings), workers, progress)
     return filter_in_tiles(
-        checked, work, halo=search.halo, side=32, unit=level, workers=workers, progress=progress
+        checked,
+        partial(_denoise_tile, **settings),
+        halo=search.halo,
+        side=32,
+        unit=level,
+        workers=workers,
+        progress=progress,
     )
