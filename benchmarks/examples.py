@@ -99,14 +99,14 @@ def against_exact() -> dict[str, Any]:
     photos, quality = load("bsds300/test"), {}
     crops = [photo[128:188, 128:188] for photo in photos[:10]]
     exact, index = (_both(paper=True, spacing=3, exact=exact) for exact in (True, False))
-    for name, level in [("external", 25), ("con-patch", 15), ("con-patch", 100), ("con-patch", 50)]:
+    cases = [("external", level) for level in (25, 50, 100)]
+    for name, level in cases + [("con-patch", level) for level in (15, 50, 100)]:
         with _matrix_products():
             score = _crops_psnr(exact[name], crops, level)
         quality[f"{name}, σ = {level}"] = {
             "exact": score,
             "index": _crops_psnr(index[name], crops, level),
         }
-        print(quality, flush=True)
     strip = add_noise(photos[0][100:148, :256], 50 / 255), 50 / 255
     jobs = {
         "exact": _matrix_products()(partial(exact["con-patch"], *strip)),
