@@ -53,38 +53,38 @@ def build(
       patchbook database build photos/ mine.patches
       patchbook database build scans/ scans.patches --depth 4 --turned
     """
+    if depth not in (None, 2, 4) or (depth and data_range):
+        raise ValueError("--depth must be 2 or 4, and does not go with --data-range")
+    kind = "photo" if depth is None else "depth"
+    options: dict[str, Any] = {
+        "kind": kind,
+        "scale": depth,
+        "patch_radius": patch_radius,
+        "turned": turned,
+    }
+    options |= {"count": count, "rng": seed, "data_range": data_range, "workers": workers}
+    _build_file(folder, output, overwrite, quiet, options)
+
+# %% ../../nbs/6_toolbox/20_database_command.ipynb #1e47845b
+def _build_file(
+    folder: Path, output: Path, overwrite: bool, quiet: bool, options: dict[str, Any]
+) -> None:
     from patchbook.io.database import write_database
     from patchbook.io.formats import FORMATS
 
-    if depth not in (None, 2, 4) or (depth and data_range):
-        raise ValueError("--depth must be 2 or 4, and does not go with --data-range")
     if any(output.suffix.lower() in known.suffixes for known in FORMATS):
         raise FileError(
             f"{output}: a database is not an image, so give it a name such as mine.patches"
         )
-    options = {
-        "kind": "photo" if depth is None else "depth",
-        "scale": depth,
-        "patch_radius": patch_radius,
-    }
     with safe_output(output, overwrite=overwrite) as draft:
-        made = _sample(
-            folder,
-            count,
-            quiet,
-            turned=turned,
-            rng=seed,
-            data_range=data_range,
-            workers=workers,
-            **options,
-        )
+        made = _sample(folder, quiet, options)
         with blamed_on(output, "cannot write: "):
             write_database(draft, made)
     if not quiet:
         print(f"wrote {output} ({repr(made)[1:-1]})")
 
-# %% ../../nbs/6_toolbox/20_database_command.ipynb #1f1481d0
-def _sample(folder: Path, count: int | None, quiet: bool, **options: Any) -> Any:
+
+def _sample(folder: Path, quiet: bool, options: dict[str, Any]) -> Any:
     from patchbook.database import PatchDatabase
     from patchbook.io.images import FileWarning
 
@@ -94,7 +94,7 @@ def _sample(folder: Path, count: int | None, quiet: bool, **options: Any) -> Any
         warnings.showwarning = lambda message, *_, **__: print(
             f"{wipe}patchbook: note: {message}", file=sys.stderr
         )
-        return PatchDatabase.from_folder(folder, count, progress=progress, **options)
+        return PatchDatabase.from_folder(folder, progress=progress, **options)
 
 # %% ../../nbs/6_toolbox/20_database_command.ipynb #bba34907
 def info(

@@ -109,9 +109,8 @@ class NeighbourIndex:
             self._index = faiss.IndexIVFPQFastScan(self._filed) if kind == "codes" else self._filed
 
     def _turn(self, vectors: Floats) -> Floats:
-        return np.asarray(
-            np.einsum("ij,jk", vectors, self._axes), np.float32
-        )  # `@` would start threads
+        turned = np.einsum("ij,jk", vectors, self._axes)  # `@` would start threads of its own
+        return np.asarray(turned, np.float32)
 
     def search(self, queries: Floats, count: int, *, probes: int = 8) -> Indices:
         """The numbers of each query's `count` nearest vectors, or of all if there are fewer."""

@@ -225,7 +225,7 @@ def _around(samples: Image, scale: int, combine: np.ufunc) -> Image:
         )
     return samples
 
-
+# %% ../../nbs/3_upscaling/01_depth.ipynb #85e49a09
 def _upscale(
     job: _Job,
     values: Image,
