@@ -493,6 +493,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                  'patchbook/upscaling/depth.py'),
                                            'patchbook.upscaling.depth._pair_costs': ( '3_upscaling/depth.html#_pair_costs',
                                                                                       'patchbook/upscaling/depth.py'),
+                                           'patchbook.upscaling.depth._surface': ( '3_upscaling/depth.html#_surface',
+                                                                                   'patchbook/upscaling/depth.py'),
                                            'patchbook.upscaling.depth._upscale': ( '3_upscaling/depth.html#_upscale',
                                                                                    'patchbook/upscaling/depth.py'),
                                            'patchbook.upscaling.depth._upscale_tile': ( '3_upscaling/depth.html#_upscale_tile',

@@ -140,7 +140,10 @@ def rectangle_costs(
             if places.size and not longest <= places.min() <= places.max() < length - longest:
                 raise ValueError(f"every pixel must be at least {longest} from the border")
         arguments.append(
-            (np.ascontiguousarray(planes, np.float32), np.asarray(pixels, np.intp).ravel())
+            (
+                np.ascontiguousarray(planes, np.float32),
+                np.require(pixels, np.intp, ["C", "W"]).ravel(),
+            )
         )
     costs = np.empty(here.size, np.float32)
     _in_batches(*arguments[0], *arguments[1], shortest, longest, costs)

@@ -116,20 +116,37 @@ def _between(
 
 
 @kernel
+def _surface(
+    votes: Floats, weights: Floats, least: np.float32, most: np.float32, below: np.float32
+) -> tuple[np.float32, np.float32]:
+    """`_between` for the votes near the value that has a weight of `below` under it."""
+    low, high, near = least, most, np.float32(0.025)
+    for _ in range(24):
+        middle = (low + high) / np.float32(2)
+        low, high = (
+            (low, middle) if _between(votes, weights, least, middle)[0] >= below else (middle, high)
+        )
+    return _between(votes, weights, low - near, high + near)
+
+# %% ../../nbs/3_upscaling/01_depth.ipynb #26a2e04e
+_NEVER = 1e30  # the threshold that forbids hedging
+
+
+@kernel
 def _decide(
     votes: Floats, weights: Floats, lows: Floats, highs: Floats, hedge: float, out: Floats
 ) -> None:
-    near = np.float32(0.025)
     for pixel in range(out.size):
         values, trust, low, high = votes[pixel], weights[pixel], lows[pixel], highs[pixel]
         whole, total = _between(values, trust, low, high)
         out[pixel] = mean = total / whole
-        if high - low > near:
-            for _ in range(24):
-                middle = (low + high) / np.float32(2)
-                enough = _between(values, trust, lows[pixel], middle)[0] >= whole / 2
-                low, high = (low, middle) if enough else (middle, high)
-            share, total = _between(values, trust, low - near, high + near)
+        if high - low > np.float32(0.025):
+            share, total = _surface(values, trust, low, high, whole / np.float32(2))
+            if hedge >= _NEVER:
+                for quartile in (np.float32(0.25), np.float32(0.75)):
+                    other = _surface(values, trust, low, high, whole * quartile)
+                    if other[0] > share:
+                        share, total = other
             if (mean - total / share) ** 2 <= hedge**2 * share / whole:
                 out[pixel] = total / share
 
@@ -309,7 +326,7 @@ def con_patch(
     settings = (
         check_amount("coupling", coupling, zero=True),
         check_count("rounds", rounds),
-        1e30 if hedge is None else min(check_amount("hedge", hedge, zero=True), 1e30),
+        _NEVER if hedge is None else min(check_amount("hedge", hedge, zero=True), _NEVER),
         check_amount("gain", gain, zero=True),
         check_count("bins", bins, least=1),
     )
