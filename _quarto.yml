@@ -35,7 +35,7 @@ website:
           - 2_denoising/04_con_patch.ipynb
       - section: Upscaling
         contents:
-          - 3_upscaling/01_depth.ipynb
+          - 3_upscaling/08_depth.ipynb
       - section: Toolbox
         contents:
           - 6_toolbox/01_data.ipynb
@@ -59,7 +59,7 @@ website:
           - 6_toolbox/19_commands.ipynb
           - 6_toolbox/20_database_command.ipynb
           - 6_toolbox/21_depth_command.ipynb
-          - 6_toolbox/22_cli.ipynb
+          - 6_toolbox/24_cli.ipynb
       - section: Reference
         contents:
           - 7_reference/01_results.ipynb
