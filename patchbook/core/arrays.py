@@ -14,13 +14,14 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 # %% auto #0
-__all__ = ['Image', 'Floats', 'Indices', 'CheckedImage', 'channels_last', 'check_count', 'check_amount', 'white_level',
-           'check_image', 'to_planes', 'from_planes']
+__all__ = ['Image', 'Floats', 'Indices', 'Keys', 'CheckedImage', 'channels_last', 'check_count', 'check_amount', 'white_level',
+           'check_image', 'working_white', 'to_planes', 'from_planes']
 
 # %% ../../nbs/1_foundations/01_images.ipynb #aeec6021
 Image = NDArray[Any]
 Floats = NDArray[np.float32]
 Indices = NDArray[np.intp]
+Keys = NDArray[np.int32]
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,12 @@ def check_image(
     colours = channels - 1 if alpha and channels in (2, 4) else channels
     axis = None if array.ndim == 2 else channel_axis
     return CheckedImage(pixels, colours, check_amount("data_range", white), peak, axis)
+
+# %% ../../nbs/1_foundations/01_images.ipynb #62b07fa5
+def working_white(image: CheckedImage, data_range: float | None) -> float:
+    """The value to treat as white, given the `data_range` that the image was checked with."""
+    peak = max(-float(image.colour.min()), float(image.colour.max()))
+    return peak if data_range is None and 0 < peak < image.data_range / 4 else image.data_range
 
 # %% ../../nbs/1_foundations/01_images.ipynb #e329d306
 def to_planes(pixels: Image, unit: float) -> Floats:

@@ -14,13 +14,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from patchbook.core.arrays import (
-    CheckedImage,
     Floats,
     Image,
     Indices,
     check_count,
     check_image,
     to_planes,
+    working_white,
 )
 from .context import Context, context_distances
 from .neighbours import NeighbourIndex
@@ -28,8 +28,8 @@ from .patches import cut_with_halo, patch_view
 from .tiles import Tile, run_threaded, split_into_tiles
 
 # %% auto #0
-__all__ = ['Table', 'Source', 'sample', 'pack_distances', 'unpack_distances', 'surroundings_at', 'Recipe', 'working_white',
-           'photo_source', 'Examples']
+__all__ = ['Table', 'Source', 'sample', 'pack_distances', 'unpack_distances', 'surroundings_at', 'Recipe', 'photo_source',
+           'Examples']
 
 # %% ../../nbs/1_foundations/12_examples.ipynb #b727240a
 Table = dict[str, Image]
@@ -138,12 +138,6 @@ class Recipe(NamedTuple):
             "surroundings": around,
             "details": ("float16", (2 * self.scale + 1) ** 2),
         }
-
-# %% ../../nbs/1_foundations/12_examples.ipynb #a71b849c
-def working_white(image: CheckedImage, data_range: float | None) -> float:
-    """The value to treat as white, given the `data_range` that the image was checked with."""
-    peak = max(-float(image.colour.min()), float(image.colour.max()))
-    return peak if data_range is None and 0 < peak < image.data_range / 4 else image.data_range
 
 # %% ../../nbs/1_foundations/12_examples.ipynb #d9f984a8
 def photo_source(

@@ -25,7 +25,7 @@ from patchbook.core.arrays import (
 from .patches import cut_with_halo
 
 # %% auto #0
-__all__ = ['Tile', 'Item', 'Progress', 'split_into_tiles', 'count_workers', 'run_threaded', 'filter_in_tiles']
+__all__ = ['Tile', 'Item', 'Progress', 'split_into_tiles', 'count_workers', 'run_threaded', 'portion', 'filter_in_tiles']
 
 # %% ../../nbs/1_foundations/06_tiles.ipynb #b77007e7
 Tile = tuple[slice, slice]
@@ -74,6 +74,15 @@ def run_threaded(
                 progress(done, len(items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+# %% ../../nbs/1_foundations/06_tiles.ipynb #e37f7341
+def portion(progress: Progress | None, start: float, stop: float) -> Progress | None:
+    """A `progress` for the stage that takes a job from the share `start` of its work to `stop`."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(
+        round(10_000 * (start + (stop - start) * done / total)), 10_000
+    )
 
 # %% ../../nbs/1_foundations/06_tiles.ipynb #0d8dc92b
 def filter_in_tiles(

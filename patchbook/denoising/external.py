@@ -21,8 +21,9 @@ from patchbook.core.arrays import (
     check_amount,
     check_count,
     check_image,
+    working_white,
 )
-from ..core.examples import Examples, Recipe, working_white
+from ..core.examples import Examples, Recipe
 from ..core.jit import decay, kernel, reduction
 from ..core.neighbours import NeighbourIndex
 from ..core.noise import cosine_basis, resolve_sigma
