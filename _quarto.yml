@@ -27,6 +27,10 @@ website:
           - 1_foundations/12_examples.ipynb
           - 1_foundations/13_fields.ipynb
           - 1_foundations/14_depth_maps.ipynb
+          - 1_foundations/15_resampling.ipynb
+          - 1_foundations/16_enlarging.ipynb
+          - 1_foundations/17_back_projection.ipynb
+          - 1_foundations/18_trellis.ipynb
       - section: Denoising
         contents:
           - 2_denoising/01_nlm.ipynb
@@ -35,7 +39,15 @@ website:
           - 2_denoising/04_con_patch.ipynb
       - section: Upscaling
         contents:
-          - 3_upscaling/08_depth.ipynb
+          - 3_upscaling/01_bicubic.ipynb
+          - 3_upscaling/02_filter_banks.ipynb
+          - 3_upscaling/03_self_examples.ipynb
+          - 3_upscaling/04_local_search.ipynb
+          - 3_upscaling/05_atlas.ipynb
+          - 3_upscaling/06_exemplars.ipynb
+          - 3_upscaling/07_nonuniform.ipynb
+          - 3_upscaling/08_trellis.ipynb
+          - 3_upscaling/09_depth.ipynb
       - section: Toolbox
         contents:
           - 6_toolbox/01_data.ipynb
@@ -59,6 +71,8 @@ website:
           - 6_toolbox/19_commands.ipynb
           - 6_toolbox/20_database_command.ipynb
           - 6_toolbox/21_depth_command.ipynb
+          - 6_toolbox/22_enlarged_files.ipynb
+          - 6_toolbox/23_upscale_command.ipynb
           - 6_toolbox/24_cli.ipynb
       - section: Reference
         contents:

@@ -37,20 +37,20 @@ from patchbook.core.tiles import (
 __all__ = ['Render', 'Method', 'Sharpener', 'enlarged_shape', 'luma', 'interpolated', 'through_luma', 'bleed', 'Enlargement',
            'enlarge']
 
-# %% ../../nbs/1_foundations/16_enlarging.ipynb #15bd9536
+# %% ../../nbs/1_foundations/16_enlarging.ipynb #3636246c
 def enlarged_shape(shape: tuple[int, ...], scale: float) -> tuple[int, int]:
     """The (height, width) of an enlargement. A scale of 1 or less, or a gigapixel, is refused."""
     if not isinstance(scale, Real) or not 1 < scale < math.inf:
         raise ValueError(f"scale must be a finite number above 1, such as 2 or 1.5; got {scale!r}")
-    height, width = (round(min(int(side) * float(scale), 1e18)) for side in shape[:2])
+    height, width = (round(int(side) * float(min(scale, 1e9))) for side in shape[:2])
     if height * width > 1_000_000_000:
         raise ValueError(
-            f"{shape[1]}×{shape[0]} pixels enlarged by {float(scale):g} is over the limit of a "
+            f"{shape[1]}×{shape[0]} pixels would become {width}×{height}, over the limit of a "
             "gigapixel; use a smaller scale, or enlarge a crop"
         )
     return height, width
 
-# %% ../../nbs/1_foundations/16_enlarging.ipynb #963fa91f
+# %% ../../nbs/1_foundations/16_enlarging.ipynb #9eb67eea
 Render = Callable[[Tile], Floats]
 Method = Callable[[Floats, Progress | None], Render]
 Sharpener = Callable[[Floats, Progress | None], Floats]
@@ -58,9 +58,7 @@ Sharpener = Callable[[Floats, Progress | None], Floats]
 
 def luma(planes: Floats) -> Floats:
     """The brightness of RGB planes, or the mean of any other number of planes."""
-    weights = np.float32(
-        [0.299, 0.587, 0.114] if len(planes) == 3 else [1 / len(planes)] * len(planes)
-    )
+    weights = [0.299, 0.587, 0.114] if len(planes) == 3 else [1 / len(planes)] * len(planes)
     return np.asarray(sum(weight * plane for weight, plane in zip(weights, planes, strict=True)))
 
 

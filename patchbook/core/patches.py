@@ -30,13 +30,15 @@ def mirrored(start: int, stop: int, length: int) -> Indices:
     phase = np.arange(start, stop) % period
     return np.asarray(np.minimum(phase, period - phase), np.intp)
 
-# %% ../../nbs/1_foundations/02_patches.ipynb #af5e1871
+# %% ../../nbs/1_foundations/02_patches.ipynb #8f0ee40e
 def cut_with_halo(pixels: Image, rows: slice, columns: slice, halo: int) -> Image:
     """Copy `pixels[rows, columns]` with `halo` more on each side, mirrored at the border."""
     down = mirrored(rows.start - halo, rows.stop + halo, pixels.shape[0])
     across = mirrored(columns.start - halo, columns.stop + halo, pixels.shape[1])
     top, left = down.min(), across.min()
     nearby = pixels[top : down.max() + 1, left : across.max() + 1]
+    if nearby.shape[:2] == (len(down), len(across)) and (top, left) == (down[0], across[0]):
+        return nearby.copy()  # nothing is mirrored
     return np.asarray(nearby.take(down - top, axis=0).take(across - left, axis=1))
 
 # %% ../../nbs/1_foundations/02_patches.ipynb #e947d08d

@@ -147,7 +147,7 @@ def _tagged_costs(
     _in_batches(*arguments[0], *arguments[1], shortest, longest, spare, keys)
     return keys.reshape(here.shape)
 
-# %% ../../nbs/1_foundations/08_rectangles.ipynb #120f3a65
+# %% ../../nbs/1_foundations/08_rectangles.ipynb #e7277eb9
 def rectangle_costs(
     first: Floats, here: Indices, second: Floats, there: Indices, shortest: int, longest: int
 ) -> Floats:
@@ -163,7 +163,7 @@ def rectangle_costs(
         longest: The most that it reaches.
     """
     keys = _tagged_costs(first, here, second, there, shortest, longest, 0)
-    return keys.view(np.float32) / len(first)
+    return np.asarray(keys.view(np.float32) / len(first), np.float32)
 
 
 def rectangle_shapes(

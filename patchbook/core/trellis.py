@@ -98,7 +98,7 @@ def _backward(likelihood: Floats, reverse: Floats, scores: Floats) -> None:
         _weigh(scores[t], carried, totals)
         later, carried = carried, later
 
-# %% ../../nbs/1_foundations/18_trellis.ipynb #90842d79
+# %% ../../nbs/1_foundations/18_trellis.ipynb #b9595d25
 def _checked(likelihood: Image, transition: Image) -> tuple[Floats, Floats]:
     states = likelihood.shape[1] if likelihood.ndim == 3 and likelihood.size else 0
     if not 0 < states <= 256 or transition.shape != (states, states):
@@ -106,7 +106,7 @@ def _checked(likelihood: Image, transition: Image) -> tuple[Floats, Floats]:
             "need likelihoods of shape (length, states, chains), and a square transition matrix of "
             f"at most 256 states; got {likelihood.shape} and {transition.shape}"
         )
-    if not all(1e-12 <= values.min() <= values.max() <= 1 for values in (likelihood, transition)):
+    if not all(a.min() >= 1e-12 and a.max() <= 1 for a in (likelihood, transition)):
         raise ValueError("every likelihood and transition must be from 1e-12 to 1")
     first, second = (np.require(a, np.float32, ["C", "W"]) for a in (likelihood, transition))
     return first, second
