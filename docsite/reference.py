@@ -11,7 +11,7 @@ import patchbook
 from docsite.pages import fenced
 from patchbook import cli
 
-_COMMANDS = (cli.__name__, "patchbook.commands.database", "patchbook.commands.depth")
+_COMMANDS = (cli.__name__, *(f"patchbook.commands.{c}" for c in ("database", "depth", "upscale")))
 
 
 def members(module: str) -> dict[str, str]:

@@ -11,6 +11,7 @@ __all__ = [
     "psnr",
     "read_image",
     "ssim",
+    "upscale",
     "upscale_depth",
     "write_image",
 ]
@@ -23,12 +24,13 @@ _HOMES = {
     "psnr": "core.metrics",
     "read_image": "io.images",
     "ssim": "core.metrics",
+    "upscale": "api",
     "upscale_depth": "api",
     "write_image": "io.images",
 }
 
 if TYPE_CHECKING:
-    from .api import denoise, upscale_depth
+    from .api import denoise, upscale, upscale_depth
     from .core.metrics import psnr, ssim
     from .core.noise import estimate_sigma
     from .database import PatchDatabase

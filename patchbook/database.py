@@ -108,9 +108,9 @@ def _folder_sources(
         if progress is not None:
             progress(done, len(paths))
 
-# %% ../nbs/6_toolbox/15_databases.ipynb #a6deefa1
+# %% ../nbs/6_toolbox/15_databases.ipynb #9046a363
 class PatchDatabase(Examples):
-    """Clean example patches, for `external` and `con-patch` denoising or for `upscale_depth`.
+    """Clean example patches, for denoising, for `upscale` or for `upscale_depth`.
 
     Make one with `from_folder`, `from_images`, `load` or `default`, and pass it as `database=`.
     `len` gives the number of examples, and `recipe` says how they were cut.
@@ -138,7 +138,7 @@ class PatchDatabase(Examples):
             count: The most examples to keep; 1,000,000 for photos and 200,000 for depth.
             kind: "photo" or "depth".
             scale: The enlargement that a depth database is for, 2 (the default) or 4.
-            patch_radius: 3 gives 7×7 patches.
+            patch_radius: 3 gives 7×7 patches. For `upscale`, use 12 and a `count` of 100,000.
             context: The sizes of the context feature; by default the paper's for photos, and 3×3
                 patches at every second shift of a 13×13 window for depth.
             turned: Also use each picture's turns and mirror images, to stretch a small collection.

@@ -18,7 +18,7 @@ from ..io.safe import FileError, blamed_on, safe_output
 # %% auto #0
 __all__ = ['build', 'info']
 
-# %% ../../nbs/6_toolbox/20_database_command.ipynb #c4b1f8c2
+# %% ../../nbs/6_toolbox/20_database_command.ipynb #3326d9f6
 def build(
     folder: Annotated[
         Path,
@@ -36,7 +36,9 @@ def build(
         int | None,
         typer.Option(metavar="SCALE", help="The files are depth maps, for enlarging by 2 or 4."),
     ] = None,
-    patch_radius: Annotated[int, typer.Option(min=1, max=32, help="3 gives 7×7 patches.")] = 3,
+    patch_radius: Annotated[
+        int | None, typer.Option(min=1, max=32, help="3, the default, gives 7×7 patches.")
+    ] = None,
     turned: Annotated[
         bool, typer.Option("--turned", help="Also use turns and mirror images; for small folders.")
     ] = False,
@@ -45,21 +47,27 @@ def build(
     workers: Workers = None,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
+    upscale: Annotated[
+        bool, typer.Option("--upscale", help="For `upscale`: 100000 patches of 25×25.")
+    ] = False,
 ) -> None:
     """Sample patches from a folder. Files that cannot be used are skipped, with a note.
 
     \b
     Examples:
       patchbook database build photos/ mine.patches
+      patchbook database build plates/ plates.patches --upscale
       patchbook database build scans/ scans.patches --depth 4 --turned
     """
-    if depth not in (None, 2, 4) or (depth and data_range):
-        raise ValueError("--depth must be 2 or 4, and does not go with --data-range")
+    if depth not in (None, 2, 4) or (depth and (data_range or upscale)):
+        raise ValueError("--depth must be 2 or 4, and does not go with --data-range or --upscale")
+    if upscale:
+        count, patch_radius = count or 100_000, patch_radius or 12
     kind = "photo" if depth is None else "depth"
     options: dict[str, Any] = {
         "kind": kind,
         "scale": depth,
-        "patch_radius": patch_radius,
+        "patch_radius": patch_radius or 3,
         "turned": turned,
     }
     options |= {"count": count, "rng": seed, "data_range": data_range, "workers": workers}
