@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from benchmarks import denoising, depth, examples, resources
+from benchmarks import denoising, depth, examples, resources, upscaling
 from patchbook.core.tiles import count_workers
 from patchbook.io.safe import safe_output
 
@@ -30,6 +30,12 @@ SECTIONS: dict[str, Callable[[], dict[str, Any]]] = {
     "paper-exact": examples.against_exact,
     "paper-cost": examples.paper_cost,
     "first-use": examples.first_use,
+    "upscaling": upscaling.quality,
+    "upscaling-consistency": upscaling.consistency,
+    "exemplar-sizes": upscaling.exemplar_sizes,
+    "trellis": upscaling.trellis_quality,
+    "upscaling-speed": upscaling.speed,
+    "upscaling-large": upscaling.large_photos,
     "depth": depth.quality,
     "depth-speed": depth.speed,
 }

@@ -1,4 +1,4 @@
-"""The public test sets, and the one way in which noise is added and results are scored."""
+"""The public test sets, and the one way in which each is damaged and results are scored."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -14,12 +14,17 @@ from patchbook.core.noise import add_noise
 
 Denoiser = Callable[[Image, float], Image]
 Upscaler = Callable[[Image, int], Image]
+Pairs = list[tuple[Image, Image]]  # each truth, with the small image made from it
+
+
+def _images_in(path: Path) -> list[Path]:
+    return sorted(file for file in path.glob("*") if file.suffix in (".bmp", ".jpg", ".png"))
 
 
 def folder(name: str) -> Path:
     """One folder of PATCHBOOK_DATA, which must hold images."""
     root = os.environ.get("PATCHBOOK_DATA")
-    if not root or not any(Path(root, name).glob("*.[jp][pn]g")):
+    if not root or not _images_in(Path(root, name)):
         raise SystemExit(f"set PATCHBOOK_DATA to a folder that holds {name}/; see the results page")
     return Path(root, name)
 
@@ -27,7 +32,7 @@ def folder(name: str) -> Path:
 def load(name: str, *, grey: bool = True) -> list[Image]:
     """The images of one folder, in order of name, as float32 from 0 to 1."""
     images = []
-    for path in sorted(folder(name).glob("*.[jp][pn]g")):
+    for path in _images_in(folder(name)):
         with PIL.Image.open(path) as opened:
             images.append(np.asarray(opened.convert("L" if grey else "RGB"), np.float32) / 255)
     return images
@@ -42,6 +47,39 @@ def mean_psnr(
         psnr(clean, np.clip(denoiser(add_noise(clean, sigma, rng=seed), sigma), 0, 1))
         for seed, clean in enumerate(images, first_seed)
     ]
+    return round(float(np.mean(scores)), 3)
+
+
+def load_luma(name: str) -> list[Image]:
+    """The images of one folder as video luma, from 16/255 to 235/255, as upscaling papers use."""
+    weights = np.array([65.481, 128.553, 24.966], np.float32)
+    return [(16 + image @ weights) / 255 for image in load(name, grey=False)]
+
+
+def reduced_pairs(images: Sequence[Image], scale: int, *, points: bool = False) -> Pairs:
+    """Each image, cropped to a multiple of `scale`, with its bicubic reduction or its samples."""
+    pairs = []
+    for image in images:
+        height, width = (side // scale for side in image.shape[:2])
+        truth = image[: height * scale, : width * scale]
+        pairs.append((truth, truth[::scale, ::scale] if points else resized(truth, height, width)))
+    return pairs
+
+
+def resized(
+    plane: Image, height: int, width: int, curve: int = PIL.Image.Resampling.BICUBIC
+) -> Image:
+    """Pillow's antialiased resize of a float plane."""
+    return np.asarray(PIL.Image.fromarray(plane).resize((width, height), curve))
+
+
+def upscaled_psnr(upscaler: Upscaler, pairs: Pairs) -> float:
+    """Mean PSNR of the clipped enlargements, without a border as wide as the scale."""
+    scores = []
+    for truth, small in pairs:
+        scale = len(truth) // len(small)
+        inside = np.s_[scale:-scale, scale:-scale]
+        scores.append(psnr(truth[inside], upscaler(small, scale).clip(0, 1)[inside]))
     return round(float(np.mean(scores)), 3)
 
 

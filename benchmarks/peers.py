@@ -1,10 +1,14 @@
-"""The denoisers that patchbook is measured against, each called as `peer(noisy, sigma)`."""
+"""What patchbook is measured against, called as `peer(noisy, sigma)` or `peer(small, scale)`."""
 
 import bm3d
 import cv2
 import numpy as np
+import PIL.Image
+from scipy.ndimage import map_coordinates
 from skimage.restoration import denoise_nl_means
+from skimage.transform import resize
 
+from benchmarks.datasets import resized
 from patchbook.core.arrays import Image
 
 THREADS = 2
@@ -26,3 +30,20 @@ def scikit_image(noisy: Image, sigma: float) -> Image:
 def bm3d_package(noisy: Image, sigma: float) -> Image:
     """The `bm3d` package at its defaults."""
     return np.asarray(bm3d.bm3d(noisy, sigma))
+
+
+def lanczos(small: Image, scale: int) -> Image:
+    """Pillow's Lanczos resize."""
+    height, width = small.shape
+    return resized(small, height * scale, width * scale, PIL.Image.Resampling.LANCZOS)
+
+
+def scikit_image_resize(small: Image, scale: int) -> Image:
+    """scikit-image's cubic resize, with pixel centres aligned. It uses one thread."""
+    return np.asarray(resize(small, np.multiply(small.shape, scale), order=3))
+
+
+def spline(small: Image, scale: int, order: int = 3) -> Image:
+    """SciPy's spline on the point-sampled grid. It uses one thread."""
+    places = np.indices((small.shape[0] * scale, small.shape[1] * scale)) / scale
+    return np.asarray(map_coordinates(small, places, order=order, mode="mirror"))

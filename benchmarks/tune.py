@@ -1,12 +1,27 @@
 """Score the candidates for each default on training data: `python -m benchmarks.tune [PART]`."""
 
+import io
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 from typing import Any
 
-from benchmarks.datasets import load, load_depth, mean_depth_scores, mean_psnr
+import numpy as np
+import PIL.Image
+from scipy.ndimage import gaussian_filter
+
+from benchmarks.datasets import (
+    load,
+    load_depth,
+    load_luma,
+    mean_depth_scores,
+    mean_psnr,
+    reduced_pairs,
+    resized,
+    upscaled_psnr,
+)
+from patchbook.api import upscale
 from patchbook.core.arrays import Image
 from patchbook.core.depth import interpolated
 from patchbook.database import PatchDatabase
@@ -95,7 +110,48 @@ def depth_maps() -> None:
                 print(f"depth ×{scale}, {option} {value}: {scores}", flush=True)
 
 
-PARTS = {part.__name__: part for part in (windows, whole_image, examples, depth_maps)}
+def upscalers() -> None:
+    """The upscalers at ×2, on the top left of 12 photos of bsds300/train."""
+    pairs = reduced_pairs([image[:320, :320] for image in load_luma("bsds300/train")[::17]], 2)
+    shared: dict[str, list[Any]] = {"candidates": [4, 8, 12, 24], "votes": [1, None]}
+    choices: dict[str, dict[str, list[Any]]] = {
+        "self-examples": {"filters": ["published", "designed"]},
+        "exemplars": shared | {"spacing": [1, 2, 3], "examples": [30_000, 100_000, 200_000]},
+        "nonuniform": shared | {"least_radius": [1, 2, 3], "thresholds": ["auto", None]},
+    }
+    for method, options in choices.items():
+        for option, values in options.items():
+            jobs = {v: partial(upscale, method=method, **{option: v}) for v in values}
+            scores = {value: upscaled_psnr(job, pairs) for value, job in jobs.items()}
+            print(f"{method}, {option}: {scores}", flush=True)
+
+
+def _as_jpeg(plane: Image) -> Image:
+    stored = io.BytesIO()
+    PIL.Image.fromarray(np.uint8(np.rint(255 * plane.clip(0, 1)))).save(stored, "JPEG", quality=85)
+    return np.asarray(PIL.Image.open(stored), np.float32) / 255
+
+
+def rounds() -> None:
+    """The default upscaler's back-projection, on 20 photos of bsds300/train reduced four ways."""
+    truths = [image[:320, :320] for image in load_luma("bsds300/train")[3::10]]
+    reductions: dict[str, Callable[[Image], Image]] = {
+        "bicubic": lambda truth: resized(truth, 160, 160),
+        "block means": lambda truth: truth.reshape(160, 2, 160, 2).mean(axis=(1, 3)),
+        "blurred": lambda truth: resized(gaussian_filter(truth, 0.7), 160, 160),
+        "JPEG": lambda truth: _as_jpeg(resized(truth, 160, 160)),
+    }
+    for name, reduce in reductions.items():
+        pairs = [(truth, reduce(truth)) for truth in truths]
+        scores = {
+            k: upscaled_psnr(partial(upscale, back_projection=k), pairs) for k in (0, 1, 2, 3, 10)
+        }
+        print(f"{name}: {scores}", flush=True)
+
+
+PARTS = {
+    part.__name__: part for part in (windows, whole_image, examples, upscalers, rounds, depth_maps)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

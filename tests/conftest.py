@@ -60,3 +60,9 @@ def python(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture
+def patchbook(python):
+    """Run a command line, whose arguments hold no spaces."""
+    return lambda line: python("from patchbook.cli import main; main()", *line.split())

@@ -14,11 +14,6 @@ from patchbook.scenes import depth_scene
 
 
 @pytest.fixture
-def patchbook(python):
-    return lambda line: python("from patchbook.cli import main; main()", *line.split())
-
-
-@pytest.fixture
 def millimetres():
     small = np.rint(40 * depth_scene(96, shapes=6, rng=1002)[::4, ::3]).astype(np.uint16)
     small[3:6, 3:6] = 0
