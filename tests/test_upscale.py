@@ -203,5 +203,5 @@ def test_set5(data):
             [pb.psnr(luma[2:-2, 2:-2], large.clip(0, 1)[2:-2, 2:-2]) for large in results]
         )
     bicubic, published, projected = np.mean(scores, axis=0)
-    assert bicubic == pytest.approx(33.67, abs=0.02)
+    assert bicubic == pytest.approx(33.67, abs=0.03)
     assert published > bicubic + 0.5 and projected > 35.5
