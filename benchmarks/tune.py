@@ -133,7 +133,7 @@ def _as_jpeg(plane: Image) -> Image:
 
 
 def rounds() -> None:
-    """The default upscaler's back-projection, on 20 photos of bsds300/train reduced four ways."""
+    """The default upscaler's finishing touches, on 20 photos of bsds300/train reduced four ways."""
     truths = [image[:320, :320] for image in load_luma("bsds300/train")[3::10]]
     reductions: dict[str, Callable[[Image], Image]] = {
         "bicubic": lambda truth: resized(truth, 160, 160),
@@ -146,7 +146,9 @@ def rounds() -> None:
         scores = {
             k: upscaled_psnr(partial(upscale, back_projection=k), pairs) for k in (0, 1, 2, 3, 10)
         }
-        print(f"{name}: {scores}", flush=True)
+        jobs = {share: partial(upscale, overshoot=share) for share in (None, 0, 0.1, 0.25)}
+        limits = {share: upscaled_psnr(job, pairs) for share, job in jobs.items()}
+        print(f"{name}: rounds {scores}, overshoot {limits}", flush=True)
 
 
 PARTS = {

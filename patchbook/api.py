@@ -90,7 +90,7 @@ def denoise(
         **options,
     )
 
-# %% ../nbs/6_toolbox/04_api.ipynb #9929a47c
+# %% ../nbs/6_toolbox/04_api.ipynb #319bd1c4
 def upscale(
     image: ArrayLike,
     scale: float = 2,
@@ -109,8 +109,8 @@ def upscale(
         image: As for `denoise`. It is not changed.
         scale: Any number above 1; for "trellis", a power of two.
         method: "self-examples", "exemplars", "nonuniform", "trellis" or "bicubic". By default the
-            recommended one, which is "self-examples" with `back_projection=2`, or "nonuniform"
-            if a `database` is given.
+            recommended one, which is "self-examples" with `back_projection=2` and `overshoot=0.1`,
+            or "nonuniform" if a `database` is given.
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white; needed only for floats that are not 0 to 1.
         alpha: Whether the last of 2 or 4 channels is alpha. It is enlarged too, and the colours
@@ -124,10 +124,12 @@ def upscale(
         centres are aligned, except that "trellis" keeps the input as `result[::scale, ::scale]`.
         Integers are rounded and clipped; floats are not, and may overshoot at edges.
     """
+    if options.get("database") is None:
+        options.pop("database", None)
     if method is None and "database" in options:
         method = "nonuniform"
     elif method is None:
-        options.setdefault("back_projection", 2)
+        options = {"back_projection": 2, "overshoot": 0.1} | options
     shared = {"channel_axis": channel_axis, "data_range": data_range, "alpha": alpha}
     return find_method(UPSCALERS, method)(
         image, scale, workers=workers, progress=progress, **shared, **options

@@ -106,6 +106,31 @@ def test_alpha_is_enlarged_and_leaves_no_fringe(method, soft):
     assert np.all(large[:16, :, 3] == 0) and np.all(large[48:80, 48:80, 3] == 255)
 
 
+def test_a_visible_shadow_keeps_its_colour(method):
+    logo = np.full((40, 40, 4), [0, 0, 0, 100], np.uint8)
+    logo[10:30, 10:30] = 255
+    assert upscale(logo, method=method)[40, 18, :3].max() < 20
+
+
+@pytest.mark.parametrize("scale", [1.5, 4])
+def test_halos_are_limited(scale):
+    square = np.pad(np.full((20, 20), 0.7), 10, constant_values=0.2)
+    assert np.abs(pb.upscale(square, scale) - 0.45).max() < 0.25 + 0.05 + 1e-5
+    assert np.abs(pb.upscale(square, scale, overshoot=0) - 0.45).max() < 0.25 + 1e-5
+
+
+@pytest.mark.parametrize("method", EXAMPLES)
+@pytest.mark.parametrize("period", [3, 4, 5])
+def test_fine_stripes_do_not_multiply(method, period):
+    stripes = np.tile(np.where(np.arange(60) % period == 1, 0.7, 0.4), (40, 1))
+    row = pb.upscale(stripes, 4, method=method)[80]
+    assert np.sum(np.diff((row > 0.57).astype(int)) == 1) == 60 // period
+
+
+def test_no_database_means_the_default(clean):
+    assert np.array_equal(pb.upscale(clean, database=None), pb.upscale(clean))
+
+
 def test_four_inks_are_not_alpha(method, clean):
     inks = np.dstack([clean, np.tri(64, 80, dtype=np.uint8) * 255])
     large = upscale(inks, method=method, alpha=False)
@@ -131,6 +156,7 @@ def test_a_gigapixel_is_refused_before_the_pixels_are_read(method, side, scale):
     [
         ("lanczos", {}, "choose from"),
         (None, {"back_projection": -1}, "back_projection"),
+        (None, {"overshoot": -1}, "overshoot"),
         (None, {"steps": []}, "empty"),
         (None, {"steps": [1, 1, 1]}, "twice the scale"),
         (None, {"steps": [2, 0]}, "each step"),
@@ -197,7 +223,7 @@ def test_set5(data):
         small = resize(luma, np.floor_divide(luma.shape, 2))
         results = [
             pb.upscale(small, method="bicubic"),
-            *(pb.upscale(small, back_projection=k) for k in (0, 10)),
+            *(pb.upscale(small, method="self-examples", back_projection=k) for k in (0, 10)),
         ]
         scores.append(
             [pb.psnr(luma[2:-2, 2:-2], large.clip(0, 1)[2:-2, 2:-2]) for large in results]

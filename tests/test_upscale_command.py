@@ -9,7 +9,7 @@ from PIL.ExifTags import IFD, Base
 import patchbook as pb
 from patchbook.io.enlarged import enlarged_picture
 from patchbook.io.images import read_picture, write_picture
-from patchbook.io.picture import Picture, parse_exif
+from patchbook.io.picture import Picture, parse_exif, upright
 from patchbook.scenes import licence_plate
 
 
@@ -39,10 +39,10 @@ def test_a_16_bit_picture_with_alpha(patchbook, tmp_path, clean):
 def test_cmyk_stays_cmyk(patchbook, tmp_path, clean):
     inks = np.dstack([clean, np.tri(64, 80, dtype=np.uint8) * 200])
     write_picture(tmp_path / "in.tif", Picture(inks, cmyk=True))
-    assert patchbook("upscale in.tif out.tif --back-projection 0").returncode == 0
+    assert patchbook("upscale in.tif out.tif --back-projection 0 --overshoot 0").returncode == 0
     written = read_picture(tmp_path / "out.tif")
     assert written.cmyk and np.array_equal(
-        written.pixels, pb.upscale(inks, method="self-examples", alpha=False)
+        written.pixels, pb.upscale(inks, back_projection=0, overshoot=0, alpha=False)
     )
 
 
@@ -63,6 +63,15 @@ def test_metadata_that_counts_pixels_is_scaled(clean, endian):
         0x9214: (100, 80, 25, 20),
     }
     assert large.xmp == xmp.replace(b"80", b"200").replace(b"72", b"180")
+
+
+def test_xmp_sizes_turn_with_the_picture(clean):
+    tags = PIL.Image.Exif()
+    tags[Base.Orientation] = 6
+    xmp = b'<a exif:PixelXDimension="80"><exif:PixelYDimension>64</exif:PixelYDimension>'
+    turned = upright(Picture(clean, exif=tags.tobytes().removeprefix(b"Exif\0\0"), xmp=xmp))
+    expected = b'<a exif:PixelYDimension="160"><exif:PixelXDimension>128</exif:PixelXDimension>'
+    assert enlarged_picture(turned, (160, 128), 2).xmp == expected
 
 
 def test_damaged_exif_is_no_error(clean):
@@ -92,7 +101,8 @@ def test_map_coordinates_are_dropped_aloud_and_never_in_place(patchbook, tmp_pat
         ("out.png --scale 3 --method trellis", "powers of two"),
         ("out.png --method magic", "choose from"),
         ("out.png --method bicubic --database a.patches", "--database is for"),
-        ("out.png --method trellis --back-projection 3", "does not go with"),
+        ("out.png --method trellis --back-projection 3", "--back-projection is for"),
+        ("out.png --database a.patches --overshoot 0", "--overshoot is for"),
         ("out.png --database a.patches", "a.patches"),
         ("in.png", "--overwrite"),
     ],

@@ -18,7 +18,7 @@ from ..io.safe import FileError, blamed_on, safe_output
 # %% auto #0
 __all__ = ['build', 'info']
 
-# %% ../../nbs/6_toolbox/20_database_command.ipynb #3326d9f6
+# %% ../../nbs/6_toolbox/20_database_command.ipynb #7c045b0f
 def build(
     folder: Annotated[
         Path,
@@ -63,6 +63,8 @@ def build(
         raise ValueError("--depth must be 2 or 4, and does not go with --data-range or --upscale")
     if upscale:
         count, patch_radius = count or 100_000, patch_radius or 12
+        if patch_radius < 10:
+            raise ValueError("--upscale needs a --patch-radius of at least 10")
     kind = "photo" if depth is None else "depth"
     options: dict[str, Any] = {
         "kind": kind,

@@ -27,9 +27,27 @@ from ..io.safe import blamed_on
 # %% auto #0
 __all__ = ['upscale']
 
-# %% ../../nbs/6_toolbox/23_upscale_command.ipynb #3ba904bf
+# %% ../../nbs/6_toolbox/23_upscale_command.ipynb #a4a1f781
+_USERS = {
+    "database": ("exemplars", "nonuniform"),
+    "back_projection": ("self-examples", "exemplars", "nonuniform"),
+    "overshoot": ("self-examples",),
+}
+
+
+def _for_method(method: str | None, options: dict[str, Any]) -> dict[str, Any]:
+    given = {name: value for name, value in options.items() if value is not None}
+    chosen = method or ("nonuniform" if "database" in given else "self-examples")
+    for name in given:
+        if chosen not in _USERS[name]:
+            users = " or ".join(_USERS[name])
+            raise ValueError(f"--{name.replace('_', '-')} is for --method {users}, not {chosen}")
+    return given | {"method": method}
+
+# %% ../../nbs/6_toolbox/23_upscale_command.ipynb #80c9d566
 _METHODS = "self-examples, exemplars, nonuniform, bicubic, or trellis (for point samples)."
 _DATABASE = "Examples from `patchbook database build --upscale`; for exemplars and nonuniform."
+_OVERSHOOT = "Halo allowed by self-examples, as a share of the edge: 0.1, or any with --method."
 _ROUNDS = "Rounds of sharpening towards the input: 2, or 0 with --method or --database."
 
 
@@ -40,6 +58,7 @@ def upscale(
     method: Annotated[str | None, typer.Option(help=_METHODS)] = None,
     database: Annotated[Path | None, typer.Option(readable=False, help=_DATABASE)] = None,
     back_projection: Annotated[int | None, typer.Option(min=0, help=_ROUNDS)] = None,
+    overshoot: Annotated[float | None, typer.Option(help=_OVERSHOOT)] = None,
     quality: Quality = None,
     data_range: DataRange = None,
     workers: Workers = None,
@@ -54,18 +73,11 @@ def upscale(
     \b
     Examples:
       patchbook upscale small.jpg large.png --scale 3
-      patchbook upscale logo.png large.png --scale 1.5 --back-projection 0
+      patchbook upscale logo.png large.png --scale 1.5 --overshoot 0
       patchbook upscale plate.png large.png --database plates.patches
     """
-    if database is not None and method not in (None, "exemplars", "nonuniform"):
-        raise ValueError(f"--database is for --method exemplars or nonuniform, not {method}")
-    if back_projection and method in ("bicubic", "trellis"):
-        raise ValueError(f"--back-projection does not go with --method {method}")
-    options: dict[str, Any] = {"method": method, "workers": workers, "data_range": data_range}
-    if database is not None:
-        options["database"] = database
-    if back_projection is not None and method not in ("bicubic", "trellis"):
-        options["back_projection"] = back_projection
+    own = {"database": database, "back_projection": back_projection, "overshoot": overshoot}
+    options = {"workers": workers, "data_range": data_range} | _for_method(method, own)
     _upscale_file(source, output, scale, quality, overwrite, quiet, options)
 
 # %% ../../nbs/6_toolbox/23_upscale_command.ipynb #fc28c1ff

@@ -34,8 +34,8 @@ from patchbook.core.tiles import (
 )
 
 # %% auto #0
-__all__ = ['Render', 'Method', 'Sharpener', 'enlarged_shape', 'luma', 'interpolated', 'through_luma', 'bleed', 'Enlargement',
-           'enlarge']
+__all__ = ['Render', 'Method', 'Sharpener', 'enlarged_shape', 'luma', 'interpolated', 'through_luma', 'over_3x3', 'bleed',
+           'Enlargement', 'enlarge']
 
 # %% ../../nbs/1_foundations/16_enlarging.ipynb #3636246c
 def enlarged_shape(shape: tuple[int, ...], scale: float) -> tuple[int, int]:
@@ -81,8 +81,8 @@ def through_luma(sharpener: Sharpener, shape: tuple[int, int]) -> Method:
 
     return method
 
-# %% ../../nbs/1_foundations/16_enlarging.ipynb #d4d4a20d
-def _around(plane: Image, combine: np.ufunc) -> Image:
+# %% ../../nbs/1_foundations/16_enlarging.ipynb #1b5e4a65
+def over_3x3(plane: Image, combine: np.ufunc) -> Image:
     """The sum, least or greatest of each pixel's 3×3 neighbourhood."""
     padded = np.pad(plane, 1, mode="edge")
     rows = combine(combine(padded[:-2], padded[1:-1]), padded[2:])
@@ -96,22 +96,22 @@ def bleed(planes: Floats, opacity: Floats) -> Floats:
     opacity = np.maximum(opacity, 0)
     if not opacity.any():
         return planes
-    cover = np.maximum(_around(opacity, np.add), 1e-30)
-    trust = opacity / np.maximum(_around(opacity, np.maximum), 1e-30)
+    cover = np.maximum(over_3x3(opacity, np.add), 1e-30)
+    trust = np.minimum(8 * opacity / np.maximum(over_3x3(opacity, np.maximum), 1e-30), 1)
     nearest = tuple(
         distance_transform_edt(opacity == 0, return_distances=False, return_indices=True)
     )
     bled = np.empty_like(planes)
     for plane, out in zip(planes, bled, strict=True):
-        visible = _around(plane * opacity, np.add) / cover
+        visible = over_3x3(plane * opacity, np.add) / cover
         out[:] = (trust * plane + (1 - trust) * visible)[nearest]
     return bled
 
-# %% ../../nbs/1_foundations/16_enlarging.ipynb #72a5206d
+# %% ../../nbs/1_foundations/16_enlarging.ipynb #65fac541
 def _enlarged_alpha(
     opacity: Floats, shape: tuple[int, int], method: Method, progress: Progress | None
 ) -> Render:
-    least, most = _around(opacity, np.minimum), _around(opacity, np.maximum)
+    least, most = over_3x3(opacity, np.minimum), over_3x3(opacity, np.maximum)
     rows, columns = (
         (2 * np.arange(size) + 1) * n // (2 * size)
         for n, size in zip(opacity.shape, shape, strict=True)

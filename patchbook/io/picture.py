@@ -131,7 +131,21 @@ def exif_resolution(exif: bytes | None) -> tuple[float, float] | None:
         return None
     return (across, down) if across > 0 and down > 0 else None
 
-# %% ../../nbs/6_toolbox/06_picture.ipynb #e7510567
+# %% ../../nbs/6_toolbox/06_picture.ipynb #45df7129
+def _upright_xmp(xmp: bytes, swapped: bool) -> bytes:
+    if swapped:
+        for across, down in _XMP_PAIRS:
+            xmp = down.join(part.replace(down, across) for part in xmp.split(across))
+    return re.sub(rb"(tiff:Orientation(?:=[\"']|>))\d", rb"\g<1>1", xmp)
+
+
+_XMP_PAIRS = [
+    (b"exif:PixelXDimension", b"exif:PixelYDimension"),
+    (b"tiff:ImageWidth", b"tiff:ImageLength"),
+    (b"tiff:XResolution", b"tiff:YResolution"),
+]
+
+
 def upright(picture: Picture) -> Picture:
     """Apply a picture's EXIF orientation to its pixels, and reset it to 1."""
     if not picture.exif:
@@ -148,5 +162,5 @@ def upright(picture: Picture) -> Picture:
         pixels=np.ascontiguousarray(turn(picture.pixels, orientation)),
         dpi=(picture.dpi[1], picture.dpi[0]) if swapped and picture.dpi else picture.dpi,
         exif=_reset_orientation(picture.exif, swapped),
-        xmp=picture.xmp and re.sub(rb"(tiff:Orientation(?:=[\"']|>))\d", rb"\g<1>1", picture.xmp),
+        xmp=picture.xmp and _upright_xmp(picture.xmp, swapped),
     )

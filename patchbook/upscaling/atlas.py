@@ -95,7 +95,7 @@ class Atlas(NeighbourIndex):
             workers=workers,
         )
 
-# %% ../../nbs/3_upscaling/05_atlas.ipynb #f998e76c
+# %% ../../nbs/3_upscaling/05_atlas.ipynb #fe87e2b8
 def _page(small: Floats, shape: tuple[int, int], tile: Tile, turn: int, layout: Layout) -> Page:
     """One tile of the pyramid's level of this shape, in one of its eight turns."""
     margin = SPREAD + layout.reach + layout.reach % 2
@@ -112,7 +112,9 @@ def _page(small: Floats, shape: tuple[int, int], tile: Tile, turn: int, layout: 
     low = resize(reduced, sharp.shape, workers=1)
     features, contrast = describe(low)
     inner = (slice(margin - layout.reach, layout.reach - margin),) * 2
-    return Page(features[inner], ((sharp - low) / contrast)[inner], lively(features[inner], layout))
+    detail, places = ((sharp - low) / contrast)[inner], lively(features[inner], layout)
+    plausible = gaussian_filter(detail**2, 2).flat[places] < 8**2
+    return Page(features[inner], detail, places[plausible])
 
 # %% ../../nbs/3_upscaling/05_atlas.ipynb #2cfab83e
 def _pieces(
