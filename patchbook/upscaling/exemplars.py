@@ -69,7 +69,7 @@ class Finder(NamedTuple):
         )
         return Matches(features, contrast, here, there, distances)
 
-# %% ../../nbs/3_upscaling/06_exemplars.ipynb #e899017a
+# %% ../../nbs/3_upscaling/06_exemplars.ipynb #1deb53cf
 @kernel
 def _paste(
     here: Indices,
@@ -100,7 +100,9 @@ def _borrowed(
     """The weighted mean of the detail of each patch's `votes` cheapest candidates."""
     chosen = np.arange(len(costs))[:, None], np.argsort(costs, axis=1, kind="stable")[:, :votes]
     here, there = matches.here[chosen].ravel(), matches.there[chosen].ravel()
-    weights: Image = 1 / (costs[chosen].ravel() + 0.01)
+    weights: Image = (
+        1 / (costs[chosen].ravel() + 0.01) if votes > 1 else np.ones(here.size, np.float32)
+    )
     sums, totals = np.zeros((2, *matches.features.shape), np.float32)
     _paste(here, there, reaches[chosen].reshape(-1, 4), weights, detail, sums, totals)
     return np.asarray(matches.contrast * sums / np.maximum(totals, 1e-20))
@@ -208,7 +210,7 @@ def with_exemplars(
 
     return enlarge(job, through_luma(sharpener, job.shape), progress)
 
-# %% ../../nbs/3_upscaling/06_exemplars.ipynb #1a6a454c
+# %% ../../nbs/3_upscaling/06_exemplars.ipynb #30ca1a85
 def exemplars(
     image: ArrayLike,
     scale: float = 2,
@@ -235,8 +237,8 @@ def exemplars(
         database: A `PatchDatabase` of photos with a `patch_radius` of about 12, or its path. By
             default the examples come from the image's own pyramid.
         candidates: How many of the nearest examples to find for each patch.
-        votes: How many of those, the cheapest first, add their detail. All by default; De Smet,
-            Namboodiri and Van Gool use 1.
+        votes: How many of those, the cheapest first, add their detail. All by default. With 1,
+            overlaps count equally, as De Smet, Namboodiri and Van Gool have it.
         patch_radius: 3 gives 7×7 patches.
         spacing: The distance between the patches, from 1 (the paper's) to 3.
         examples: The most examples to use.

@@ -60,7 +60,7 @@ def rectangles(
 
     return shaper
 
-# %% ../../nbs/3_upscaling/07_nonuniform.ipynb #8004dd6d
+# %% ../../nbs/3_upscaling/07_nonuniform.ipynb #f397cd81
 def nonuniform(
     image: ArrayLike,
     scale: float = 2,
@@ -105,9 +105,6 @@ def nonuniform(
         back_projection,
         rng,
     )
-    shaper = partial(
-        rectangles,
-        thresholds=check_thresholds(thresholds),
-        least_radius=check_count("least_radius", least_radius, least=1),
-    )
+    least = check_count("least_radius", least_radius, least=1)
+    shaper = partial(rectangles, thresholds=check_thresholds(thresholds), least_radius=least)
     return with_exemplars(job, scale, settings, shaper, progress)

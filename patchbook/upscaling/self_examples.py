@@ -23,9 +23,9 @@ from .local_search import Step, one_step
 # %% auto #0
 __all__ = ['plan', 'self_examples']
 
-# %% ../../nbs/3_upscaling/03_self_examples.ipynb #19aac7c3
+# %% ../../nbs/3_upscaling/03_self_examples.ipynb #a206d8e1
 def plan(scale: float) -> list[int]:
-    """The N of each step, smallest ratio first: the plan that overshoots `scale` least."""
+    """The N of each step, smallest ratio first: the least overshoot with few small steps."""
     plans = [[4] * a + [3] * b + [2] * c for a, b, c in product(range(3), range(3), range(30))]
     return min((steps for steps in plans if steps and _growth(steps) >= scale - 1e-9), key=_growth)
 
