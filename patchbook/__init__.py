@@ -1,4 +1,4 @@
-"""Patch-based image restoration: a textbook that runs, and the library it exports."""
+"""Patch-based image and video restoration: a textbook that runs, and the library it exports."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 __all__ = [
     "PatchDatabase",
+    "deinterlace",
     "denoise",
     "estimate_sigma",
     "psnr",
@@ -19,6 +20,7 @@ __all__ = [
 # Each name is imported on first use, so that `import patchbook` loads neither NumPy nor numba.
 _HOMES = {
     "PatchDatabase": "database",
+    "deinterlace": "api",
     "denoise": "api",
     "estimate_sigma": "core.noise",
     "psnr": "core.metrics",
@@ -30,7 +32,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from .api import denoise, upscale, upscale_depth
+    from .api import deinterlace, denoise, upscale, upscale_depth
     from .core.metrics import psnr, ssim
     from .core.noise import estimate_sigma
     from .database import PatchDatabase
