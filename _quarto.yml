@@ -48,6 +48,14 @@ website:
           - 3_upscaling/07_nonuniform.ipynb
           - 3_upscaling/08_trellis.ipynb
           - 3_upscaling/09_depth.ipynb
+      - section: Video
+        contents:
+          - 5_video/01_interlacing.ipynb
+          - 5_video/02_interpolators.ipynb
+          - 5_video/03_trellis.ipynb
+          - 5_video/04_blending.ipynb
+          - 5_video/05_adaptive.ipynb
+          - 5_video/06_cadence.ipynb
       - section: Toolbox
         contents:
           - 6_toolbox/01_data.ipynb
@@ -74,10 +82,22 @@ website:
           - 6_toolbox/22_enlarged_files.ipynb
           - 6_toolbox/23_upscale_command.ipynb
           - 6_toolbox/24_cli.ipynb
+          - 6_toolbox/25_clips.ipynb
+          - 6_toolbox/26_frames.ipynb
+          - 6_toolbox/27_timing.ipynb
+          - 6_toolbox/28_decoding.ipynb
+          - 6_toolbox/29_sources.ipynb
+          - 6_toolbox/30_tracks.ipynb
+          - 6_toolbox/31_encoding.ipynb
+          - 6_toolbox/32_pipeline.ipynb
+          - 6_toolbox/33_video_commands.ipynb
+          - 6_toolbox/34_deinterlace_command.ipynb
+          - 6_toolbox/35_matroska.ipynb
       - section: Reference
         contents:
           - 7_reference/01_results.ipynb
           - 7_reference/02_formats.ipynb
+          - 7_reference/06_video.ipynb
           - 7_reference/03_api.ipynb
           - 7_reference/04_hosting.ipynb
           - 7_reference/05_contributing.ipynb

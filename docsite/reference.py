@@ -11,7 +11,8 @@ import patchbook
 from docsite.pages import fenced
 from patchbook import cli
 
-_COMMANDS = (cli.__name__, *(f"patchbook.commands.{c}" for c in ("database", "depth", "upscale")))
+_JOBS = "database", "deinterlace", "depth", "upscale"
+_COMMANDS = (cli.__name__, *(f"patchbook.commands.{job}" for job in _JOBS))
 
 
 def members(module: str) -> dict[str, str]:

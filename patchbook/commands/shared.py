@@ -18,14 +18,12 @@ import typer
 from ..io.safe import FileError
 
 # %% auto #0
-__all__ = ['ImageFile', 'OutputFile', 'Quality', 'Overwrite', 'DataRange', 'Workers', 'Quiet', 'DatabaseFile', 'tell',
+__all__ = ['ImageOrVideo', 'OutputFile', 'Quality', 'Overwrite', 'DataRange', 'Workers', 'Quiet', 'DatabaseFile', 'tell',
            'protect_source', 'progress_bar']
 
 # %% ../../nbs/6_toolbox/19_commands.ipynb #81a8e0e4
-ImageFile = Annotated[
-    Path,
-    typer.Argument(metavar="IN", readable=False, help="PNG, JPEG, TIFF, WebP, BMP, PFM or .npy."),
-]
+_INPUTS = "PNG, JPEG, TIFF, WebP, BMP, PFM or .npy; or a video, a folder of frames or a raw .yuv."
+ImageOrVideo = Annotated[Path, typer.Argument(metavar="IN", readable=False, help=_INPUTS)]
 OutputFile = Annotated[
     Path, typer.Argument(metavar="OUT", readable=False, help="Its extension picks the format.")
 ]

@@ -12,7 +12,7 @@ import typer
 
 from patchbook.commands.shared import (
     DataRange,
-    ImageFile,
+    ImageOrVideo,
     OutputFile,
     Overwrite,
     Quality,
@@ -21,6 +21,13 @@ from patchbook.commands.shared import (
     progress_bar,
     protect_source,
     tell,
+)
+from patchbook.commands.video import (
+    DEFAULTS,
+    Destination,
+    VideoOptions,
+    is_video_job,
+    upscale_video,
 )
 from ..io.safe import blamed_on
 
@@ -52,7 +59,7 @@ _ROUNDS = "Rounds of sharpening towards the input: 2, or 0 with --method or --da
 
 
 def upscale(
-    source: ImageFile,
+    source: ImageOrVideo,
     output: OutputFile,
     scale: Annotated[float, typer.Option(help="Any number above 1.")] = 2,
     method: Annotated[str | None, typer.Option(help=_METHODS)] = None,
@@ -64,8 +71,9 @@ def upscale(
     workers: Workers = None,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
+    video: VideoOptions = DEFAULTS,
 ) -> None:
-    """Enlarge an image with sharp edges, keeping its depth, alpha and metadata.
+    """Enlarge an image or a video with sharp edges, keeping its depth, alpha and metadata.
 
     The default is self-examples with back-projection, or nonuniform if --database is given. Noise
     is sharpened too, so denoise first.
@@ -75,10 +83,14 @@ def upscale(
       patchbook upscale small.jpg large.png --scale 3
       patchbook upscale logo.png large.png --scale 1.5 --overshoot 0
       patchbook upscale plate.png large.png --database plates.patches
+      patchbook upscale small.mp4 large.mp4 --crf 20
     """
     own = {"database": database, "back_projection": back_projection, "overshoot": overshoot}
     options = {"workers": workers, "data_range": data_range} | _for_method(method, own)
-    _upscale_file(source, output, scale, quality, overwrite, quiet, options)
+    if is_video_job(source, output, video, quality=quality, data_range=data_range):
+        upscale_video(source, Destination(output, video, overwrite, quiet), scale, options)
+    else:
+        _upscale_file(source, output, scale, quality, overwrite, quiet, options)
 
 # %% ../../nbs/6_toolbox/23_upscale_command.ipynb #fc28c1ff
 def _upscale_file(

@@ -1,0 +1,51 @@
+"""Thin wrappers of ffmpeg and ffprobe."""
+
+import json
+import shlex
+import subprocess
+
+import numpy as np
+
+
+def ffmpeg(line):
+    command = ["ffmpeg", "-v", "error", "-y", *shlex.split(line)]
+    return subprocess.run(command, check=True, capture_output=True).stdout
+
+
+def pattern(seconds=0.4, size="96x64", order="tff"):
+    """The arguments for an interlaced test pattern, at 25 frames a second."""
+    return f"-f lavfi -i testsrc2=s={size}:r=50:d={seconds},format=yuv444p,interlace={order}:0"
+
+
+def probe(path, entries="-show_streams -show_format -show_chapters"):
+    command = ["ffprobe", "-v", "quiet", "-of", "json", *entries.split(), f"file:{path}"]
+    return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+
+
+def tracks(path, kind):
+    return [track for track in probe(path)["streams"] if track["codec_type"] == kind]
+
+
+def video(path):
+    return tracks(path, "video")[0]
+
+
+def length(path):
+    return float(probe(path)["format"]["duration"])
+
+
+def times(path):
+    frames = probe(path, "-select_streams v:0 -show_entries frame=best_effort_timestamp_time")
+    return np.array([float(frame["best_effort_timestamp_time"]) for frame in frames["frames"]])
+
+
+def plane(path, name="y"):
+    """One stored plane of every frame."""
+    stored = ffmpeg(
+        f"-i {path} -map v:0 -vsync 0 -vf extractplanes={name} -strict -1 -f yuv4mpegpipe -"
+    )
+    header, body = stored.split(b"\n", 1)
+    width, height = (int(word[1:]) for word in header.split()[1:3])
+    dtype = np.dtype("<u2" if b"mono1" in header else "u1")
+    frames = np.frombuffer(body, np.uint8).reshape(-1, 6 + width * height * dtype.itemsize)
+    return frames[:, 6:].copy().view(dtype).reshape(-1, height, width)
