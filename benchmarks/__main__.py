@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from benchmarks import denoising, depth, examples, resources, upscaling
+from benchmarks import deinterlacing, denoising, depth, examples, resources, upscaling
 from patchbook.core.tiles import count_workers
 from patchbook.io.safe import safe_output
 
@@ -38,11 +38,16 @@ SECTIONS: dict[str, Callable[[], dict[str, Any]]] = {
     "upscaling-large": upscaling.large_photos,
     "depth": depth.quality,
     "depth-speed": depth.speed,
+    "deinterlacing": deinterlacing.quality,
+    "deinterlacing-steps": deinterlacing.steps,
+    "deinterlacing-speed": deinterlacing.speed,
+    "deinterlacing-memory": deinterlacing.memory,
 }
 PACKAGES = [
     "patchbook",
     "numpy",
     "numba",
+    "av",
     "faiss-cpu",
     "scikit-image",
     "opencv-python-headless",

@@ -21,6 +21,7 @@ from benchmarks.datasets import (
     resized,
     upscaled_psnr,
 )
+from benchmarks.deinterlacing import training_clips
 from patchbook.api import upscale
 from patchbook.core.arrays import Image
 from patchbook.core.depth import interpolated
@@ -30,6 +31,7 @@ from patchbook.denoising.external import external
 from patchbook.denoising.nlm import nlm
 from patchbook.denoising.nonuniform import nonuniform
 from patchbook.upscaling import depth
+from patchbook.video.blending import learn_blend
 
 VARIANTS: list[tuple[bool, Any]] = list(
     product((True, False), ((False, None), (True, None), (True, "auto")))
@@ -151,8 +153,15 @@ def rounds() -> None:
         print(f"{name}: rounds {scores}, overshoot {limits}", flush=True)
 
 
+def blend() -> None:
+    """Learn the table of `adaptive` again, and print it in hundredths."""
+    for row in np.rint(100 * learn_blend(training_clips()).exponents).astype(int):
+        print(f"{row.tolist()},")
+
+
 PARTS = {
-    part.__name__: part for part in (windows, whole_image, examples, upscalers, rounds, depth_maps)
+    part.__name__: part
+    for part in (windows, whole_image, examples, upscalers, rounds, depth_maps, blend)
 }
 
 if __name__ == "__main__":

@@ -1,0 +1,131 @@
+"""De-interlacing beside FFmpeg's filters: quality on five clips; time and memory on a broadcast."""
+
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import av
+import numpy as np
+
+from benchmarks.clips import CLIPS, filtered, load_clip, through_filter, video_file
+from benchmarks.resources import COMMAND, PEAK_GB, run
+from benchmarks.timing import race
+from patchbook.api import DEINTERLACERS, deinterlace
+from patchbook.clips import random_clip
+from patchbook.commands.deinterlace import deinterlace_frames
+from patchbook.core.arrays import Floats, Image
+from patchbook.core.metrics import psnr
+from patchbook.data import photo
+from patchbook.io.sources import open_video
+from patchbook.io.video import overlap
+from patchbook.video.blending import MORE_CANDIDATES, Blend, learn_blend
+from patchbook.video.interlacing import Window, fill_fields, interlace
+from patchbook.video.interpolators import CANDIDATES, apply, candidate_costs, twin_error
+from patchbook.video.trellis import learn_transitions, posteriors
+
+Method = Callable[[Image], Iterable[Image]]
+BROADCAST = "video-files/h264_tff_576i_audio.ts"
+
+
+def _scores(methods: dict[str, Method]) -> dict[str, Any]:
+    clips, inside = {name: load_clip(name) for name in CLIPS}, np.s_[8:-8, 8:-8]
+
+    def row(method: Method) -> dict[str, float]:
+        scores = {}
+        for name, truth in clips.items():
+            pairs = list(zip(truth, method(interlace(truth)), strict=True))[4:16]
+            scores[name] = float(np.mean([psnr(a[inside], b[inside]) for a, b in pairs]))
+        scores["mean"] = float(np.mean(list(scores.values())))
+        return {name: round(score, 3) for name, score in scores.items()}
+
+    return {name: row(method) for name, method in methods.items()}
+
+
+def quality() -> dict[str, Any]:
+    """PSNR of frames 4 to 15, without an 8-pixel border."""
+    methods: dict[str, Method] = {
+        name: partial(filtered, description=f"{name}=1:0") for name in ("yadif", "bwdif")
+    }
+    methods |= {name: partial(deinterlace, method=name) for name in reversed(DEINTERLACERS)}
+    return _scores(
+        methods | {"viterbi, equal weights": partial(deinterlace, method="viterbi", width=None)}
+    )
+
+
+def training_clips() -> list[Image]:
+    """The rendered clips from which the default blend is learned."""
+    names = ["brick", "grass", "gravel", "rocket", *2 * ["camera", "coffee", "motorcycle"]]
+    pictures = [photo(name, grey=True) for name in names]
+    return [random_clip(pictures, rng=seed) for seed in range(600)]
+
+
+def _by_posteriors(window: Window) -> Floats:
+    costs = candidate_costs(window)
+    guesses = [apply(window, stencil) for stencil in CANDIDATES.values()]
+    return np.asarray(np.sum(posteriors(costs, learn_transitions(costs)) * guesses, axis=0))
+
+
+def steps() -> dict[str, Any]:
+    """The same score at each step from `forward-backward` to `adaptive`."""
+    clips, twins = training_clips(), {name: twin_error(k) for name, k in CANDIDATES.items()}
+    blends = {
+        "no chain, exponent −1": Blend(CANDIDATES, twins, -np.eye(7, 6)),
+        "learned exponents": learn_blend(clips, CANDIDATES, twins),
+        "and more candidates": learn_blend(clips, MORE_CANDIDATES, twins),
+    }
+    methods: dict[str, Method] = {
+        "forward–backward": partial(deinterlace, method="forward-backward"),
+        "weighted by the posteriors": partial(fill_fields, fill=_by_posteriors),
+    }
+    methods |= {name: partial(deinterlace, blend=blend) for name, blend in blends.items()}
+    return _scores(methods | {"and more clues": deinterlace})
+
+
+def speed() -> dict[str, Any]:
+    """Seconds to decode the broadcast and de-interlace its planes; and for the whole command."""
+    path = video_file(BROADCAST)
+
+    def peer(name: str) -> None:
+        with av.open(path) as container:
+            container.streams.video[0].thread_type = av.codec.context.ThreadType.AUTO
+            deque(through_filter(container.decode(video=0), f"{name}=1:0"), maxlen=0)
+
+    def ours(method: str) -> None:
+        job = partial(deinterlace_frames, method=method, data_range=255, workers=2)
+        overlap(open_video(path).frames(), job, lambda _: None)
+
+    jobs = {"bwdif": partial(peer, "bwdif")} | {m: partial(ours, m) for m in ("bob", "adaptive")}
+    seconds = race(jobs, rounds=5)
+    with TemporaryDirectory() as folder:
+        whole = partial(run, COMMAND, "deinterlace", path, Path(folder, "out.mp4"), "--overwrite")
+        slow = {method: partial(ours, method) for method in ("viterbi", "forward-backward")}
+        seconds |= race(slow | {"the command, to H.264": whole}, rounds=1)
+    length = sum((frame.duration for frame in open_video(path).frames()), Fraction(0))
+    return {"seconds": seconds, "clip seconds": round(float(length), 2)}
+
+
+_PEAK = f"""
+import re, sys
+from patchbook.cli import main
+try:
+    main()
+finally:
+    print({PEAK_GB})
+"""
+
+
+def memory() -> dict[str, Any]:
+    """Peak megabytes of the whole command, on the broadcast joined to itself so many times."""
+    stored, peaks = video_file(BROADCAST).read_bytes(), {}
+    with TemporaryDirectory() as folder:
+        source, output = Path(folder, "in.ts"), Path(folder, "out.mp4")
+        for times in (1, 1, 10):  # the first run may have to compile
+            source.write_bytes(stored[: len(stored) // 188 * 188] * times)
+            arguments = "deinterlace", source, output, "--quiet", "--overwrite"
+            peaks[f"×{times}"] = round(1000 * float(run(sys.executable, "-c", _PEAK, *arguments)))
+    return peaks
