@@ -93,11 +93,12 @@ def random_clip(
     frames: int = 8,
     size: int = 80,
     *,
+    pans: float = 0.25,
     rng: int | np.random.Generator = 0,
 ) -> Image:
     """Layers drawn from grey `pictures`, moving at random, as seen by an imperfect camera."""
     generator = np.random.default_rng(rng)
-    if generator.random() < 0.25:
+    if generator.random() < pans:
         layer = _random_layer(
             pictures[int(generator.integers(len(pictures)))], 0, size, True, generator
         )

@@ -19,8 +19,8 @@ from av.sidedata.sidedata import SideDataContainer
 from .timing import Splicer
 
 # %% auto #0
-__all__ = ['Packet', 'Report', 'start_of', 'has_flag', 'read_packets', 'decode_pictures', 'through_filter', 'flagged_order',
-           'side_data']
+__all__ = ['LATE', 'Packet', 'Report', 'start_of', 'has_flag', 'read_packets', 'decode_pictures', 'through_filter',
+           'flagged_order', 'side_data']
 
 # %% ../../nbs/6_toolbox/28_decoding.ipynb #209b3cfc
 @dataclass
@@ -50,6 +50,7 @@ class Report:
         return self.notes + [damage] * bool(self.faults)
 
 # %% ../../nbs/6_toolbox/28_decoding.ipynb #709331ad
+LATE = "a track, perhaps of sound, starts too far into the file: left out"
 Packet: TypeAlias = "av.Packet[Any]"
 
 
@@ -98,7 +99,7 @@ def read_packets(container: InputContainer, report: Report) -> Iterator[Packet]:
     except av.FFmpegError:
         report.fault(end)
     except IndexError:  # PyAV, at the end of a file in which a new track has appeared
-        report.note("a track that starts part of the way through: left out")
+        report.note(LATE)
     if splicer and len(splicer.offsets) > 1:
         report.note("its clock jumps; the parts were joined end to end")
     promised = (container.duration or 0) / av.time_base - max(float(start), 0)
@@ -106,6 +107,13 @@ def read_packets(container: InputContainer, report: Report) -> Iterator[Packet]:
         report.fault(end)
 
 # %% ../../nbs/6_toolbox/28_decoding.ipynb #73211287
+def _stamp(picture: av.VideoFrame, stream: av.VideoStream) -> int | None:
+    if stream.container.format.name != "avi":
+        return picture.best_effort_timestamp
+    delay = stream.codec_context.reorder_depth * picture.duration  # AVI records only a dts
+    return None if picture.dts is None else max(picture.dts - delay, 0)
+
+
 def decode_pictures(
     container: InputContainer, stream: av.VideoStream, report: Report
 ) -> Iterator[av.VideoFrame]:
@@ -113,6 +121,7 @@ def decode_pictures(
     stream.thread_type = av.codec.context.ThreadType.SLICE
     ours = (packet for packet in read_packets(container, report) if packet.stream is stream)
     tick, first, count, time = stream.time_base or Fraction(1), None, 0, Fraction(0)
+    aspects = set()
     for packet in chain(ours, [None]):  # None asks for the pictures that are still held
         if first is None and packet is not None and not packet.is_discard:
             first = packet.pts
@@ -123,7 +132,11 @@ def decode_pictures(
             if count:
                 report.fault(time)
         for picture in pictures:
-            picture.time_base, time = tick, (picture.best_effort_timestamp or 0) * tick
+            picture.pts, picture.time_base = _stamp(picture, stream), tick
+            time = time if picture.pts is None else picture.pts * tick
+            aspects.add(stream.codec_context.sample_aspect_ratio or 1)
+            if len(aspects) > 1:
+                report.note("its pixel aspect changes; all of it is shown with the first")
             if not count and first is not None and (lost := float(time - first * tick)) > 0.1:
                 report.note(f"it is cut: its first {lost:.2f} s of pictures cannot be decoded")
             if picture.is_corrupt:

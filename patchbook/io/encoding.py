@@ -139,6 +139,8 @@ def add_video(output: OutputContainer, look: Look, encoding: Encoding) -> VideoT
     stream = output.add_stream(codec.name, look.rate, options, time_base=tick)
     assert isinstance(stream, av.VideoStream)
     context, tags = stream.codec_context, _stored_tags(look, name)
+    if tags[0] == FULL and codec.canonical_name in ("prores", "mpeg2video"):  # they have no other
+        tags = LIMITED, *tags[1:]
     context.height, context.width, context.pix_fmt = *look.shape, name
     context.field_order, context.thread_type = 1, av.codec.context.ThreadType.AUTO  # 1: progressive
     for tag, value in zip(TAGS, tags, strict=True):
@@ -194,8 +196,10 @@ def _as_stored(frame: Frame, given: Look, stored: Look, exact: bool) -> av.Video
         wide = (p.repeat(down, 0).repeat(across, 1)[:rows, :columns] for p in planes[1:3])
         planes, name = (planes[0], *wide, *planes[3:]), stored.format  # repeats can be undone
     picture = picture_of(planes, name)
-    if name != stored.format or planes[0].shape != stored.shape:
-        ranges = (FULL, FULL) if old.family == "grey" else (given.tags[0], stored.tags[0])
+    ranges = given.tags[0], stored.tags[0]
+    if name != stored.format or planes[0].shape != stored.shape or ranges == (FULL, LIMITED):
+        if old.family == "grey" and ranges[0] == ranges[1]:  # FFmpeg takes all grey to be full
+            ranges = FULL, FULL
         picture.color_range, picture.colorspace = ranges[0], _stored_tags(given, name)[1]
         matrix = "ITU709" if (old.family, new.family) == ("rgb", "yuv") else None
         picture = picture.reformat(

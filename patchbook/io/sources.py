@@ -111,13 +111,14 @@ class Source:
     field_order: str | None = None  # what the track as a whole claims
     stamped: bool = False  # whether the file has its own clock
     tick: Fraction = Fraction(0)
+    probe: dict[str, str] = field(default_factory=dict)  # how far FFmpeg looks for tracks
     doubts: list[str] = field(default_factory=list)  # worth saying before any work
     report: Report = field(default_factory=Report)  # of the latest reading
 
     def open(self) -> InputContainer:
         """The file, from its start."""
         name, kind = f"file:{self.path}", "rawvideo" if self.raw else None
-        return av.open(name, "r", kind, options=dict(self.raw), metadata_errors="replace")
+        return av.open(name, "r", kind, options=self.raw | self.probe, metadata_errors="replace")
 
     def pictures(self) -> Generator[Stamped[av.VideoFrame]]:
         """The pictures as they are decoded, with their stamps."""
@@ -127,7 +128,7 @@ class Source:
             return
         with self.open() as container:
             for picture in decode_pictures(container, main_track(container), report):
-                stamp = picture.best_effort_timestamp
+                stamp = picture.pts
                 if stamp is None or not self.stamped:
                     yield picture, None, None
                 else:
@@ -193,8 +194,10 @@ def _read_header(source: Source, rate: Fraction | None) -> None:
         source.look = replace(source.look, rate=rate or own or Fraction(25), aspect=aspect)
         orders = {2: "tff", 3: "bff", 4: "tff", 5: "bff"}
         source.field_order = orders.get(track.codec_context.field_order)
-        if source.raw and source.path.stat().st_size % max(next(container.demux()).size, 1):
-            source.doubts.append("its length is not a whole number of frames; is --size right?")
+        uniform = source.raw or container.format.name == "dv"  # every frame has as many bytes
+        if uniform and source.path.stat().st_size % max(next(container.demux(track)).size, 1):
+            hint = "is --size right?" if source.raw else "it is cut, and the last one is damaged"
+            source.doubts.append(f"its length is not a whole number of frames; {hint}")
 
 # %% ../../nbs/6_toolbox/29_sources.ipynb #206190be
 def open_video(

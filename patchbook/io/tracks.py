@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from io import BytesIO
 from typing import NamedTuple
@@ -17,11 +17,12 @@ import av
 from av.container import OutputContainer
 from av.stream import Stream
 from av.subtitles.stream import SubtitleStream
+from av.subtitles.subtitle import SubtitleSet
 
 from .decoding import Packet
 
 # %% auto #0
-__all__ = ['BOXES', 'Box', 'can_copy', 'Copy', 'Sound', 'Text', 'carry']
+__all__ = ['BOXES', 'Kinds', 'Box', 'can_copy', 'Copy', 'Sound', 'Text', 'OneAtATime', 'carry']
 
 # %% ../../nbs/6_toolbox/30_tracks.ipynb #9976664a
 class Box(NamedTuple):
@@ -71,7 +72,10 @@ class Copy:
 
     def convert(self, packet: Packet | None) -> Iterator[Packet]:
         """The packets to write for this one. None means that the track has ended."""
-        if packet is not None:
+        if packet is None:
+            return
+        # An edited MP4 still holds sound that was cut out. A decoder needs only its last moment.
+        if not packet.is_discard or -0.05 < (packet.pts or 0) * packet.time_base < 0:
             yield packet
 
     def feed(self, packet: Packet | None) -> Iterator[Packet]:
@@ -137,12 +141,14 @@ class Sound(Copy):
             yield from self.target.encode(sound)
 
 # %% ../../nbs/6_toolbox/30_tracks.ipynb #a747def6
+Kinds = set[tuple[int, int]]  # the rates and numbers of channels that a track has
 _SPEAKERS = ["mono", "stereo", "3.0", "4.0", "5.0", "5.1", "6.1", "7.1"]
 
 
-def _sound_for(track: av.AudioStream, output: OutputContainer, codec: str) -> Sound:
-    encoder, channels = av.Codec(codec, "w"), min(track.channels, 8)
-    rate = track.rate if track.rate in (encoder.audio_rates or [track.rate]) else 48_000
+def _sound_for(track: av.AudioStream, output: OutputContainer, codec: str, kinds: Kinds) -> Sound:
+    rate, channels = map(max, zip((track.rate, track.channels), *kinds, strict=True))
+    encoder, channels = av.Codec(codec, "w"), min(channels, 8)
+    rate = rate if rate in (encoder.audio_rates or [rate]) else 48_000
     target = output.add_stream(codec, rate, layout=_SPEAKERS[channels - 1])
     assert isinstance(target, av.AudioStream)
     target.time_base = target.codec_context.time_base = Fraction(1, rate)
@@ -166,30 +172,56 @@ class Text(Copy):
             made.time_base, made.pts, made.duration = packet.time_base, packet.pts, packet.duration
             yield made
 
+# %% ../../nbs/6_toolbox/30_tracks.ipynb #67694e8c
+@dataclass
+class OneAtATime(Text):
+    """Like `Text`, but subtitles that overlap are shown together."""
 
+    showing: list[tuple[int, bytes]] = field(default_factory=list)  # the end in ms, and the line
+    now: int = 0
+
+    def convert(self, packet: Packet | None) -> Iterator[Packet]:
+        start = 2**62 if packet is None else round(1000 * (packet.pts or 0) * packet.time_base)
+        while self.showing and self.now < start:
+            end, (first, *others) = min(start, min(self.showing)[0]), [s[1] for s in self.showing]
+            line = rb"\N".join([first, *(other.split(b",", 8)[-1] for other in others)])
+            made = self.target.codec_context.encode_subtitle(SubtitleSet.create(line, 0, 0))
+            made.time_base, made.pts, made.duration = Fraction(1, 1000), self.now, end - self.now
+            self.now, self.showing = end, [shown for shown in self.showing if shown[0] > end]
+            yield made
+        if packet is not None:
+            self.now = max(self.now, start)
+            end = max(start + round(1000 * (packet.duration or 0) * packet.time_base), self.now + 1)
+            self.showing += [(end, words.ass) for words in packet.stream.decode2(packet) or []]
+
+# %% ../../nbs/6_toolbox/30_tracks.ipynb #3188cf6e
 def _text_for(track: SubtitleStream, output: OutputContainer, codec: str) -> Text:
     target = output.add_stream(codec, time_base=Fraction(1, 1000))
     assert isinstance(target, SubtitleStream)
     track.codec_context.open(strict=False)
     target.codec_context.subtitle_header = track.codec_context.subtitle_header
-    return Text(target)
+    return OneAtATime(target) if codec == "mov_text" else Text(target)
 
-# %% ../../nbs/6_toolbox/30_tracks.ipynb #acb0c58c
-def carry(track: Stream, output: OutputContainer, box: Box, exact: bool) -> tuple[Copy, str | None]:
+# %% ../../nbs/6_toolbox/30_tracks.ipynb #467a2561
+def carry(
+    track: Stream, output: OutputContainer, box: Box, exact: bool, kinds: Kinds
+) -> tuple[Copy, str | None]:
     """Add a twin of a track of sound or subtitles to `output`; and a note, if it is converted."""
     flag = "--no-audio" if track.type == "audio" else "--no-subtitles"
     if track.codec_context is None:
         raise ValueError(f"{track.type} track {track.index} is in an unknown codec; pass {flag}")
-    if can_copy(track, box):
-        return Copy(output.add_stream_from_template(track)), None
     codec, sound = track.codec_context.codec, box.exact_sound if exact else box.sound
+    changes = len(kinds) > 1 and not re.fullmatch("mp[23]|e?ac3", codec.canonical_name)
+    if not changes and can_copy(track, box):
+        return Copy(output.add_stream_from_template(track)), None
     name = f"{track.type} track {track.index} ({codec.canonical_name})"
     made: Copy
     if isinstance(track, av.AudioStream) and sound:
-        made = _sound_for(track, output, sound)
+        made = _sound_for(track, output, sound, kinds)
     elif isinstance(track, SubtitleStream) and codec.text_sub and box.text:
         made = _text_for(track, output, box.text)
     else:
         raise ValueError(f"this container cannot hold {name}; write to .mkv, or pass {flag}")
     new = made.target.codec_context.codec.canonical_name
-    return made, f"{name} was converted to {new}, as this container cannot hold it"
+    reason = "its rate or its channels change" if changes else "this container cannot hold it"
+    return made, f"{name} was converted to {new}, as {reason}"

@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -21,13 +21,13 @@ import av
 from av.container import InputContainer, OutputContainer
 
 from ..core.tiles import Progress
-from .decoding import Packet, Report, read_packets, start_of
+from .decoding import LATE, Packet, Report, read_packets, start_of
 from .encoding import Encoding, VideoTrack, add_video
-from .frames import Frame, Look
+from .frames import FULL, LIMITED, Frame, Look
 from .matroska import ROOM, set_aspect
 from .safe import FilePath, blamed_on, safe_output
 from .sources import Source, main_track, open_video
-from .tracks import BOXES, Box, Copy, carry
+from .tracks import BOXES, Box, Copy, Kinds, carry
 
 # %% auto #0
 __all__ = ['Item', 'Tell', 'overlap', 'process_video']
@@ -68,6 +68,26 @@ def overlap(
         for written in going:
             written.result()
 
+# %% ../../nbs/6_toolbox/32_pipeline.ipynb #cd8f096d
+def _survey(source: Source) -> dict[int, Kinds]:
+    """What each track of sound holds. If one starts late, `source` is told to look further."""
+    for reach in (None, 50_000_000, 400_000_000):  # bytes
+        if reach:
+            source.probe = {"probesize": str(reach), "analyzeduration": str(3600 * av.time_base)}
+        kinds, report, late = defaultdict[int, Kinds](set), Report(), False
+        with source.open() as container:
+            if container.format.name not in ("dv", "avi", "mpeg", "mpegts"):
+                break
+            for packet in read_packets(container, report):
+                if isinstance(track := packet.stream, av.AudioStream) and track.codec_context:
+                    late = late or (track.index not in kinds and not track.channels)
+                    with suppress(av.FFmpegError):
+                        found = {(s.rate, s.layout.nb_channels) for s in track.decode(packet)}
+                        kinds[track.index] |= found
+        if not late and LATE not in report.notes:
+            break
+    return kinds
+
 # %% ../../nbs/6_toolbox/32_pipeline.ipynb #279f9b9e
 _STALE = "(?i)encoder|timecode|vendor_id|minor_version|.*_brands?|(duration|bps|number_of|_stat).*"
 
@@ -103,7 +123,7 @@ class _Writer:
 
 # %% ../../nbs/6_toolbox/32_pipeline.ipynb #51c8f763
 def _bring_along(
-    source: InputContainer, writer: _Writer, box: Box, encoding: Encoding
+    source: InputContainer, writer: _Writer, box: Box, encoding: Encoding, kinds: dict[int, Kinds]
 ) -> list[str]:
     output, main, notes = writer.output, main_track(source), []
     wanted = {"audio": encoding.audio, "subtitle": encoding.subtitles}
@@ -113,7 +133,7 @@ def _bring_along(
         elif isinstance(track, av.AudioStream) and track.codec_context and not track.channels:
             notes.append(f"audio track {track.index} has no sound at its start: left out")
         elif wanted.get(track.type):
-            carrier, note = carry(track, output, box, encoding.lossless)
+            carrier, note = carry(track, output, box, encoding.lossless, kinds[track.index])
             carrier.target.metadata.update(_still_true(track.metadata))
             carrier.target.disposition = track.disposition
             writer.carried[track.index] = carrier
@@ -180,7 +200,7 @@ def _needs_mending(writer: _Writer) -> bool:
     matroska = writer.output.format.name in ("matroska", "webm")
     return matroska and writer.video.stored.aspect is not None
 
-
+# %% ../../nbs/6_toolbox/32_pipeline.ipynb #d3fbd8d3
 def _open_writer(
     stack: ExitStack,
     source: Source,
@@ -205,11 +225,10 @@ def _open_writer(
                 output.close()
 
     writer = _Writer(output, add_video(output, look, chosen))
-    notes = (
-        _bring_along(stack.enter_context(source.open()), writer, box, chosen)
-        if source.path.is_file()
-        else []
-    )
+    notes = []
+    if source.path.is_file():
+        kinds = _survey(source) if chosen.audio else defaultdict(set)
+        notes = _bring_along(stack.enter_context(source.open()), writer, box, chosen, kinds)
     if _needs_mending(writer):
         metadata = writer.video.stream.metadata
         metadata["title"] = metadata.get("title", "") + ROOM
@@ -218,6 +237,8 @@ def _open_writer(
         tell(
             f"its pixel format is {stored.format}, as this codec and size do not take {look.format}"
         )
+    if (look.tags[0], stored.tags[0], look.layout.family) == (FULL, LIMITED, "yuv"):
+        tell("its full range became limited, which is all that this codec has")
     for note in notes:
         tell(note)
     return writer

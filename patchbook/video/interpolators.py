@@ -196,7 +196,7 @@ def _add_costs(
                         + right[i] * abs(errors[i + 2])
                     )
 
-
+# %% ../../nbs/5_video/02_interpolators.ipynb #f862ab76
 def candidate_costs(
     window: Window, candidates: Mapping[str, Stencil] = CANDIDATES, width: float | None = 10
 ) -> Floats:
