@@ -89,18 +89,19 @@ website:
           - 6_toolbox/29_sources.ipynb
           - 6_toolbox/30_tracks.ipynb
           - 6_toolbox/31_encoding.ipynb
-          - 6_toolbox/32_pipeline.ipynb
-          - 6_toolbox/33_video_commands.ipynb
-          - 6_toolbox/34_deinterlace_command.ipynb
-          - 6_toolbox/35_matroska.ipynb
+          - 6_toolbox/32_matroska.ipynb
+          - 6_toolbox/33_writer.ipynb
+          - 6_toolbox/34_pipeline.ipynb
+          - 6_toolbox/35_video_commands.ipynb
+          - 6_toolbox/36_deinterlace_command.ipynb
       - section: Reference
         contents:
           - 7_reference/01_results.ipynb
           - 7_reference/02_formats.ipynb
-          - 7_reference/06_video.ipynb
           - 7_reference/03_api.ipynb
           - 7_reference/04_hosting.ipynb
           - 7_reference/05_contributing.ipynb
+          - 7_reference/06_video.ipynb
 
 format:
   html:

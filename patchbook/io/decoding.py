@@ -5,7 +5,7 @@
 # %% ../../nbs/6_toolbox/28_decoding.ipynb #f5b90b6b
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
@@ -19,8 +19,8 @@ from av.sidedata.sidedata import SideDataContainer
 from .timing import Splicer
 
 # %% auto #0
-__all__ = ['LATE', 'Packet', 'Report', 'start_of', 'has_flag', 'read_packets', 'decode_pictures', 'through_filter',
-           'flagged_order', 'side_data']
+__all__ = ['LATE', 'Packet', 'Report', 'start_of', 'has_flag', 'read_packets', 'decode_pictures', 'Filter', 'order_reader',
+           'side_data']
 
 # %% ../../nbs/6_toolbox/28_decoding.ipynb #209b3cfc
 @dataclass
@@ -145,26 +145,37 @@ def decode_pictures(
             yield picture
 
 # %% ../../nbs/6_toolbox/28_decoding.ipynb #1875bfb5
-def through_filter(picture: av.VideoFrame, name: str, settings: str) -> av.VideoFrame | None:
-    """What one of FFmpeg's filters makes of a single picture, if anything."""
-    graph = av.filter.Graph()
-    graph.threads = 1
-    size = f"video_size={picture.width}x{picture.height}:pix_fmt={picture.format.name}"
-    colours = f"range={picture.color_range}:colorspace={picture.colorspace}"
-    source = graph.add("buffer", f"{size}:{colours}:time_base={picture.time_base or 1}")
-    graph.link_nodes(source, graph.add(name, settings), graph.add("buffersink")).configure()
-    graph.vpush(picture)
-    try:
-        return graph.vpull()
-    except av.BlockingIOError:
-        return None
+@dataclass
+class Filter:
+    """One of FFmpeg's filters, of the kind that needs only one picture at a time."""
+
+    name: str
+    settings: str
+    built: tuple[str, av.filter.Graph] | None = None
+
+    def __call__(self, picture: av.VideoFrame) -> av.VideoFrame | None:
+        """What the filter makes of this picture, if anything."""
+        size = f"video_size={picture.width}x{picture.height}:pix_fmt={picture.format.name}"
+        kind = f"{size}:range={picture.color_range}:colorspace={picture.colorspace}:time_base=1"
+        if self.built is None or self.built[0] != kind:
+            graph = av.filter.Graph()
+            graph.threads = 1
+            nodes = graph.add("buffer", kind), graph.add(self.name, self.settings)
+            graph.link_nodes(*nodes, graph.add("buffersink")).configure()
+            self.built = kind, graph
+        self.built[1].vpush(picture)
+        try:
+            return self.built[1].vpull()
+        except av.BlockingIOError:
+            return None
 
 
-def flagged_order(picture: av.VideoFrame) -> str | None:
-    """The field order that a picture claims: "tff", "bff", or None if it is not interlaced."""
-    if not picture.interlaced_frame:
-        return None
-    return "tff" if through_filter(picture, "select", "eq(interlace_type,TOPFIRST)") else "bff"
+def order_reader() -> Callable[[av.VideoFrame], str | None]:
+    """A function for the order that a picture claims: "tff", "bff", or None if not interlaced."""
+    top_first = Filter("select", "eq(interlace_type,TOPFIRST)")
+    return lambda picture: (
+        ("tff" if top_first(picture) else "bff") if picture.interlaced_frame else None
+    )
 
 # %% ../../nbs/6_toolbox/28_decoding.ipynb #ea3651a1
 def side_data(picture: av.VideoFrame) -> dict[str, bytes]:

@@ -18,7 +18,7 @@ import av
 import numpy as np
 from av.container import InputContainer
 
-from .decoding import Report, decode_pictures, flagged_order, has_flag, side_data
+from .decoding import Report, decode_pictures, has_flag, order_reader, side_data
 from patchbook.io.frames import (
     FULL,
     PLANAR,
@@ -136,6 +136,7 @@ class Source:
 
     def frames(self) -> Generator[Frame]:
         """Every frame that decodes, as planes in `look.format`. `report` then has the notes."""
+        flagged_order = order_reader()
         with blamed_on(self.path), closing(self.pictures()) as pictures:
             for picture, time, duration in steady(pictures, 1 / self.look.rate, self.tick):
                 _note_extras(picture, self.report)

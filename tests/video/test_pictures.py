@@ -1,11 +1,13 @@
 """The samples, their look, and the field order."""
 
+import gc
 import os
 
 import numpy as np
 import pytest
 
 import patchbook as pb
+from patchbook.io.sources import open_video
 from tests.video.tools import ffmpeg, length, pattern, plane, times, video
 
 
@@ -163,3 +165,16 @@ def test_upscaling_gives_luma_the_method_and_keeps_chroma_in_place(run):
     run("upscale in.mkv out.mkv --lossless --scale 1.5")
     assert np.array_equal(plane("out.mkv"), [pb.upscale(f, 1.5) for f in plane("in.mkv")])
     assert pb.psnr(*(np.vstack(plane(name, "v")) for name in ("peer.mkv", "out.mkv"))) > 40
+
+
+def test_reading_leaves_no_garbage_behind_each_frame():
+    ffmpeg(f"{pattern(8)} -flags +ildct -top 1 in.mp4")
+    frames = open_video("in.mp4").frames()
+    next(frames)
+    gc.collect()
+    gc.disable()
+    try:
+        assert sum(frame.field_order == "tff" for frame in frames) == 199
+        assert gc.collect() < 100
+    finally:
+        gc.enable()
