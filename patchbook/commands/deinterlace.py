@@ -21,7 +21,7 @@ from .video import DEFAULTS, Destination, VideoOptions
 if TYPE_CHECKING:
     from patchbook.core.arrays import Image
     from patchbook.io.frames import Frame
-    from patchbook.io.sources import Source
+    from patchbook.io.sources import VideoSource
 
 # %% auto #0
 __all__ = ['choose_field_order', 'deinterlace_frames', 'deinterlace']
@@ -33,7 +33,7 @@ _WARNINGS = {
 }
 
 
-def choose_field_order(source: Source, asked: str = "auto") -> tuple[str, str, list[str]]:
+def choose_field_order(source: VideoSource, asked: str = "auto") -> tuple[str, str, list[str]]:
     """The field order, the reason for it, and any warnings."""
     from patchbook.video.cadence import find_cadence
 
@@ -89,7 +89,7 @@ def deinterlace_frames(frames: Iterator[Frame], **options: Any) -> Iterator[Fram
 
 # %% ../../nbs/6_toolbox/36_deinterlace_command.ipynb #effdc5c7
 def _job(
-    frames: Iterator[Frame], source: Source, order: str, follow: bool, options: dict[str, Any]
+    frames: Iterator[Frame], source: VideoSource, order: str, follow: bool, options: dict[str, Any]
 ) -> Iterator[Frame]:
     flag = None
 
@@ -147,7 +147,7 @@ def deinterlace(
 
 # %% ../../nbs/6_toolbox/36_deinterlace_command.ipynb #ff40205c
 def _deinterlace_file(
-    source: Source, to: Destination, asked: str, both: bool, options: dict[str, Any]
+    source: VideoSource, to: Destination, asked: str, both: bool, options: dict[str, Any]
 ) -> None:
     def job(frames: Iterator[Frame]) -> Iterator[Frame]:
         if not to.quiet:

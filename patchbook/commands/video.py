@@ -20,7 +20,7 @@ from .shared import progress_bar, tell
 if TYPE_CHECKING:
     from patchbook.core.arrays import Image
     from patchbook.io.frames import Frame, Look
-    from patchbook.io.sources import Source
+    from patchbook.io.sources import VideoSource
 
     Job = Callable[[Iterator[Frame]], Iterable[Frame]]
 
@@ -56,7 +56,7 @@ class VideoOptions:
         str | None, typer.Option(help="Of a folder or a raw IN; 25 by default.")
     ] = None
 
-    def open(self, path: Path) -> Source:
+    def open(self, path: Path) -> VideoSource:
         """Open the input."""
         from patchbook.io.sources import open_video
 
@@ -114,7 +114,7 @@ class Destination:
     overwrite: bool = False
     quiet: bool = False
 
-    def write(self, source: Source, job: Job, look: Look, label: str) -> None:
+    def write(self, source: VideoSource, job: Job, look: Look, label: str) -> None:
         """Run a job with a progress bar, and print the notes and the outcome."""
         from patchbook.io.encoding import Encoding
         from patchbook.io.video import process_video
@@ -138,7 +138,7 @@ class Destination:
             print(f"wrote {self.path} ({size}, {count} frames, {rate})")
 
 # %% ../../nbs/6_toolbox/35_video_commands.ipynb #63408484
-def _each_frame(source: Source, change: Callable[[tuple[Image, ...]], list[Image]]) -> Job:
+def _each_frame(source: VideoSource, change: Callable[[tuple[Image, ...]], list[Image]]) -> Job:
     def job(frames: Iterator[Frame]) -> Iterator[Frame]:
         warned = False
         for frame in frames:

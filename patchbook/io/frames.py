@@ -18,11 +18,11 @@ import numpy as np
 from ..core.arrays import Image
 
 # %% auto #0
-__all__ = ['PLANAR', 'TAGS', 'LIMITED', 'FULL', 'Layout', 'layout_of', 'losses', 'nearest_format', 'planes_of', 'picture_of',
+__all__ = ['PLANAR', 'TAGS', 'LIMITED', 'FULL', 'PixelLayout', 'layout_of', 'losses', 'nearest_format', 'planes_of', 'picture_of',
            'Frame', 'Look']
 
 # %% ../../nbs/6_toolbox/26_frames.ipynb #a04ddfd4
-class Layout(NamedTuple):
+class PixelLayout(NamedTuple):
     """What a pixel format holds, however its bytes are arranged."""
 
     family: str  # "yuv", "rgb" or "grey"
@@ -43,14 +43,16 @@ class Layout(NamedTuple):
 
 
 @cache
-def layout_of(name: str) -> Layout:
+def layout_of(name: str) -> PixelLayout:
     """The layout of one of FFmpeg's pixel formats."""
     found = av.VideoFormat(name)
     alpha = any(part.is_alpha for part in found.components)
     grey = len(found.components) - alpha == 1
     family = "rgb" if found.is_rgb or found.has_palette else "grey" if grey else "yuv"
     bits = max([8, *(part.bits for part in found.components)])
-    return Layout(family, (4 // found.chroma_height(4), 4 // found.chroma_width(4)), bits, alpha)
+    return PixelLayout(
+        family, (4 // found.chroma_height(4), 4 // found.chroma_width(4)), bits, alpha
+    )
 
 # %% ../../nbs/6_toolbox/26_frames.ipynb #c14996c6
 PLANAR = sorted(
@@ -60,7 +62,7 @@ PLANAR = sorted(
 )
 
 
-def losses(old: Layout, new: Layout) -> list[bool]:
+def losses(old: PixelLayout, new: PixelLayout) -> list[bool]:
     """Whether a conversion loses colour, bits, chroma samples, exactness and alpha."""
     coloured = old.family != "grey"
     return [
@@ -132,6 +134,6 @@ class Look:
     matrix: tuple[int, ...] | None = None  # turns or mirrors the picture
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> PixelLayout:
         """What the format holds."""
         return layout_of(self.format)

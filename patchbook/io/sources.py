@@ -34,7 +34,7 @@ from .safe import FilePath, blamed_on
 from .timing import Stamped, steady
 
 # %% auto #0
-__all__ = ['numbered_images', 'main_track', 'Source', 'open_video']
+__all__ = ['numbered_images', 'main_track', 'VideoSource', 'open_video']
 
 # %% ../../nbs/6_toolbox/29_sources.ipynb #a744e514
 _IMAGES = r"[^.].*\.(png|jpe?g|tiff?|bmp|webp|p[bgpa]m|dpx|tga|exr|jp2)"
@@ -102,7 +102,7 @@ def main_track(container: InputContainer) -> av.VideoStream:
 
 # %% ../../nbs/6_toolbox/29_sources.ipynb #b04ec45d
 @dataclass
-class Source:
+class VideoSource:
     """A clip that can be read again and again. `open_video` makes one."""
 
     path: Path
@@ -183,7 +183,7 @@ def _look_of(picture: av.VideoFrame, known: Look) -> Look:
     )
 
 # %% ../../nbs/6_toolbox/29_sources.ipynb #41d56f25
-def _read_header(source: Source, rate: Fraction | None) -> None:
+def _read_header(source: VideoSource, rate: Fraction | None) -> None:
     with source.open() as container:
         track = main_track(container)
         bare = source.raw or has_flag(container, av.format.Flags.no_timestamps)
@@ -207,7 +207,7 @@ def open_video(
     size: str | None = None,
     pixel_format: str | None = None,
     fps: str | float | Fraction | None = None,
-) -> Source:
+) -> VideoSource:
     """Open a video, or raise `FileError` if not even one picture decodes.
 
     Args:
@@ -221,7 +221,7 @@ def open_video(
         if stat.S_IFMT(place.stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR):
             raise ValueError("it is a pipe or a device, and video must be read more than once")
         look = Look("gray", (0, 0), rate or Fraction(25))
-        source = Source(place, look, _raw_options(place, size, pixel_format))
+        source = VideoSource(place, look, _raw_options(place, size, pixel_format))
         try:
             if place.is_file():
                 _read_header(source, rate)

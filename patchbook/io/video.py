@@ -20,7 +20,7 @@ from ..core.tiles import Progress
 from .encoding import Encoding
 from .frames import Frame, Look
 from .safe import FilePath, blamed_on, safe_output
-from .sources import Source
+from .sources import VideoSource
 from .tracks import BOXES, Box
 from .writer import Tell, finish, open_writer
 
@@ -82,7 +82,7 @@ def _blamed_on_output(path: FilePath) -> Iterator[None]:
 
 # %% ../../nbs/6_toolbox/34_pipeline.ipynb #1bbee0b5
 def process_video(
-    source: Source,
+    source: VideoSource,
     output: FilePath,
     job: Callable[[Iterator[Frame]], Iterable[Frame]],
     *,

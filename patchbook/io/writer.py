@@ -20,14 +20,14 @@ from .decoding import LATE, Packet, Report, read_packets, start_of
 from .encoding import Encoding, VideoTrack, add_video
 from .frames import FULL, LIMITED, Frame, Look
 from .matroska import ROOM, set_aspect
-from .sources import Source, main_track, open_video
+from .sources import VideoSource, main_track, open_video
 from .tracks import Box, Copy, Kinds, carry
 
 # %% auto #0
 __all__ = ['Tell', 'Writer', 'open_writer', 'finish']
 
 # %% ../../nbs/6_toolbox/33_writer.ipynb #f8697bdb
-def _survey(source: Source) -> dict[int, Kinds]:
+def _survey(source: VideoSource) -> dict[int, Kinds]:
     """What each track of sound holds. If one starts late, `source` is told to look further."""
     for reach in (None, 50_000_000, 400_000_000):  # bytes
         if reach:
@@ -146,7 +146,7 @@ def _needs_mending(writer: Writer) -> bool:
 # %% ../../nbs/6_toolbox/33_writer.ipynb #c9fa85d4
 def open_writer(
     stack: ExitStack,
-    source: Source,
+    source: VideoSource,
     draft: Path,
     look: Look,
     box: Box,
