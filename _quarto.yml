@@ -48,6 +48,18 @@ website:
           - 3_upscaling/07_nonuniform.ipynb
           - 3_upscaling/08_trellis.ipynb
           - 3_upscaling/09_depth.ipynb
+      - section: Motion
+        contents:
+          - 4_motion/01_flow.ipynb
+          - 4_motion/02_filters.ipynb
+          - 4_motion/03_warping.ipynb
+          - 4_motion/04_pyramids.ipynb
+          - 4_motion/05_cleaning.ipynb
+          - 4_motion/06_lucas_kanade.ipynb
+          - 4_motion/07_horn_schunck.ipynb
+          - 4_motion/08_medians.ipynb
+          - 4_motion/09_classic_nl.ipynb
+          - 4_motion/10_blocks.ipynb
       - section: Video
         contents:
           - 5_video/01_interlacing.ipynb
@@ -56,6 +68,13 @@ website:
           - 5_video/04_blending.ipynb
           - 5_video/05_adaptive.ipynb
           - 5_video/06_cadence.ipynb
+          - 5_video/07_aligning.ipynb
+          - 5_video/08_compensated.ipynb
+          - 5_video/09_cuts.ipynb
+          - 5_video/10_interpolation.ipynb
+          - 5_video/11_blocks.ipynb
+          - 5_video/12_con_patch.ipynb
+          - 5_video/13_flow.ipynb
       - section: Toolbox
         contents:
           - 6_toolbox/01_data.ipynb
@@ -94,6 +113,10 @@ website:
           - 6_toolbox/34_pipeline.ipynb
           - 6_toolbox/35_video_commands.ipynb
           - 6_toolbox/36_deinterlace_command.ipynb
+          - 6_toolbox/37_motion_figures.ipynb
+          - 6_toolbox/38_flow_files.ipynb
+          - 6_toolbox/39_flow_command.ipynb
+          - 6_toolbox/40_interpolate_command.ipynb
       - section: Reference
         contents:
           - 7_reference/01_results.ipynb

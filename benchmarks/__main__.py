@@ -10,7 +10,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from benchmarks import deinterlacing, denoising, depth, examples, resources, upscaling
+from benchmarks import (
+    deinterlacing,
+    denoising,
+    depth,
+    examples,
+    flow,
+    interpolation,
+    resources,
+    upscaling,
+)
 from patchbook.core.tiles import count_workers
 from patchbook.io.safe import safe_output
 
@@ -42,6 +51,13 @@ SECTIONS: dict[str, Callable[[], dict[str, Any]]] = {
     "deinterlacing-steps": deinterlacing.steps,
     "deinterlacing-speed": deinterlacing.speed,
     "deinterlacing-memory": deinterlacing.memory,
+    "flow": flow.quality,
+    "flow-speed": flow.speed,
+    "compensation": deinterlacing.compensation,
+    "compensation-speed": deinterlacing.compensation_speed,
+    "interpolation": interpolation.quality,
+    "interpolation-speed": interpolation.speed,
+    "motion-memory": interpolation.memory,
 }
 PACKAGES = [
     "patchbook",
@@ -50,7 +66,7 @@ PACKAGES = [
     "av",
     "faiss-cpu",
     "scikit-image",
-    "opencv-python-headless",
+    "opencv-contrib-python-headless",
     "bm3d",
 ]
 

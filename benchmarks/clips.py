@@ -1,18 +1,26 @@
-"""The five test clips, and FFmpeg's filters as peers."""
+"""The test clips, what is measured on them, and FFmpeg's filters as peers."""
 
 import os
-from collections.abc import Iterable, Iterator
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, starmap
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
 
 import av
 import numpy as np
 
+from benchmarks.resources import PEAK_GB, run
 from patchbook.core.arrays import Image
 
 CLIPS = ("foreman", "mobile", "akiyo", "coastguard", "walk")
+BROADCAST = "video-files/h264_tff_576i_audio.ts"
+Method = TypeVar("Method")
+Case = TypeVar("Case")
 
 
 def video_file(name: str) -> Path:
@@ -58,3 +66,43 @@ def filtered(pictures: Iterable[Image], description: str) -> Iterator[Image]:
         return frame
 
     return map(_luma, through_filter(starmap(frame_of, enumerate(pictures)), description))
+
+
+def score_table(
+    methods: Mapping[str, Method], cases: Mapping[str, Case], score: Callable[[Method, Case], float]
+) -> dict[str, Any]:
+    """Each method's score on each case, and its mean."""
+
+    def row(method: Method) -> dict[str, float]:
+        scores = {name: score(method, case) for name, case in cases.items()}
+        scores["mean"] = float(np.mean(list(scores.values())))
+        return {name: round(value, 3) for name, value in scores.items()}
+
+    return {name: row(method) for name, method in methods.items()}
+
+
+def drain(method: Callable[[Image], Iterable[Image]], clips: Iterable[Image]) -> None:
+    """Run a method through each clip, and keep nothing."""
+    deque(chain.from_iterable(map(method, clips)), maxlen=0)
+
+
+_PEAK = f"""
+import re, sys
+from patchbook.cli import main
+try:
+    main()
+finally:
+    print({PEAK_GB})
+"""
+
+
+def peak_megabytes(lengths: tuple[int, int], command: str, *options: str) -> dict[str, int]:
+    """The peak memory of a command, on the broadcast joined to itself so many times."""
+    stored, peaks = video_file(BROADCAST).read_bytes(), {}
+    with TemporaryDirectory() as folder:
+        source, output = Path(folder, "in.ts"), Path(folder, "out.mp4")
+        for times in (1, *lengths):  # the first run may have to compile
+            source.write_bytes(stored[: len(stored) // 188 * 188] * times)
+            arguments = command, str(source), str(output), "--quiet", "--overwrite", *options
+            peaks[f"×{times}"] = round(1000 * float(run(sys.executable, "-c", _PEAK, *arguments)))
+    return peaks

@@ -1,10 +1,10 @@
 """De-interlacing beside FFmpeg's filters: quality on five clips; time and memory on a broadcast."""
 
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,8 +12,18 @@ from typing import Any
 import av
 import numpy as np
 
-from benchmarks.clips import CLIPS, filtered, load_clip, through_filter, video_file
-from benchmarks.resources import COMMAND, PEAK_GB, run
+from benchmarks.clips import (
+    BROADCAST,
+    CLIPS,
+    drain,
+    filtered,
+    load_clip,
+    peak_megabytes,
+    score_table,
+    through_filter,
+    video_file,
+)
+from benchmarks.resources import COMMAND, run
 from benchmarks.timing import race
 from patchbook.api import DEINTERLACERS, deinterlace
 from patchbook.clips import random_clip
@@ -23,27 +33,22 @@ from patchbook.core.metrics import psnr
 from patchbook.data import photo
 from patchbook.io.sources import open_video
 from patchbook.io.video import overlap
+from patchbook.video.aligning import FIELD_FLOWS
 from patchbook.video.blending import MORE_CANDIDATES, Blend, learn_blend
+from patchbook.video.compensated import motion_compensated
 from patchbook.video.interlacing import Window, fill_fields, interlace
 from patchbook.video.interpolators import CANDIDATES, apply, candidate_costs, twin_error
 from patchbook.video.trellis import learn_transitions, posteriors
 
 Method = Callable[[Image], Iterable[Image]]
-BROADCAST = "video-files/h264_tff_576i_audio.ts"
 
 
 def _scores(methods: dict[str, Method]) -> dict[str, Any]:
-    clips, inside = {name: load_clip(name) for name in CLIPS}, np.s_[8:-8, 8:-8]
+    def score(method: Method, truth: Image) -> float:
+        pairs = list(zip(truth, method(interlace(truth)), strict=True))[4:16]
+        return float(np.mean([psnr(a[8:-8, 8:-8], b[8:-8, 8:-8]) for a, b in pairs]))
 
-    def row(method: Method) -> dict[str, float]:
-        scores = {}
-        for name, truth in clips.items():
-            pairs = list(zip(truth, method(interlace(truth)), strict=True))[4:16]
-            scores[name] = float(np.mean([psnr(a[inside], b[inside]) for a, b in pairs]))
-        scores["mean"] = float(np.mean(list(scores.values())))
-        return {name: round(score, 3) for name, score in scores.items()}
-
-    return {name: row(method) for name, method in methods.items()}
+    return score_table(methods, {name: load_clip(name) for name in CLIPS}, score)
 
 
 def quality() -> dict[str, Any]:
@@ -57,11 +62,11 @@ def quality() -> dict[str, Any]:
     )
 
 
-def training_clips() -> list[Image]:
-    """The rendered clips from which the default blend is learned."""
+def training_clips(frames: int = 8, size: int = 80) -> list[Image]:
+    """The rendered clips from which `LEARNED` comes; and `TRUST`, with 10 frames of 112 pixels."""
     names = ["brick", "grass", "gravel", "rocket", *2 * ["camera", "coffee", "motorcycle"]]
     pictures = [photo(name, grey=True) for name in names]
-    return [random_clip(pictures, rng=seed) for seed in range(600)]
+    return [random_clip(pictures, frames, size, rng=seed) for seed in range(600)]
 
 
 def _by_posteriors(window: Window) -> Floats:
@@ -109,23 +114,26 @@ def speed() -> dict[str, Any]:
     return {"seconds": seconds, "clip seconds": round(float(length), 2)}
 
 
-_PEAK = f"""
-import re, sys
-from patchbook.cli import main
-try:
-    main()
-finally:
-    print({PEAK_GB})
-"""
+def compensation() -> dict[str, Any]:
+    """The score of `quality` with each flow, by the thesis's second pass and by ours."""
+    methods: dict[str, Method] = {
+        "forward-backward": partial(deinterlace, method="forward-backward")
+    }
+    for (kind, paper), flow in product((("thesis", True), ("ours", False)), FIELD_FLOWS):
+        methods[f"{kind}, {flow}"] = partial(motion_compensated, flow=flow, paper=paper)
+    return _scores(methods)
+
+
+def compensation_speed() -> dict[str, Any]:
+    """Seconds for the 100 fields of the five clips."""
+    woven = [interlace(load_clip(name)) for name in CLIPS]
+    jobs = {"adaptive": partial(drain, deinterlace, woven)} | {
+        flow: partial(drain, partial(motion_compensated, flow=flow), woven) for flow in FIELD_FLOWS
+    }
+    alone = {"classic-nl": jobs.pop("classic-nl")}
+    return race(jobs, rounds=7) | race(alone, rounds=1)
 
 
 def memory() -> dict[str, Any]:
     """Peak megabytes of the whole command, on the broadcast joined to itself so many times."""
-    stored, peaks = video_file(BROADCAST).read_bytes(), {}
-    with TemporaryDirectory() as folder:
-        source, output = Path(folder, "in.ts"), Path(folder, "out.mp4")
-        for times in (1, 1, 10):  # the first run may have to compile
-            source.write_bytes(stored[: len(stored) // 188 * 188] * times)
-            arguments = "deinterlace", source, output, "--quiet", "--overwrite"
-            peaks[f"×{times}"] = round(1000 * float(run(sys.executable, "-c", _PEAK, *arguments)))
-    return peaks
+    return peak_megabytes((1, 10), "deinterlace")

@@ -9,6 +9,8 @@ __all__ = [
     "deinterlace",
     "denoise",
     "estimate_sigma",
+    "interpolate_frames",
+    "optical_flow",
     "psnr",
     "read_image",
     "ssim",
@@ -23,6 +25,8 @@ _HOMES = {
     "deinterlace": "api",
     "denoise": "api",
     "estimate_sigma": "core.noise",
+    "interpolate_frames": "api",
+    "optical_flow": "api",
     "psnr": "core.metrics",
     "read_image": "io.images",
     "ssim": "core.metrics",
@@ -32,7 +36,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from .api import deinterlace, denoise, upscale, upscale_depth
+    from .api import deinterlace, denoise, interpolate_frames, optical_flow, upscale, upscale_depth
     from .core.metrics import psnr, ssim
     from .core.noise import estimate_sigma
     from .database import PatchDatabase

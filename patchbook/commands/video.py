@@ -25,9 +25,10 @@ if TYPE_CHECKING:
     Job = Callable[[Iterator[Frame]], Iterable[Frame]]
 
 # %% auto #0
-__all__ = ['DEFAULTS', 'VideoOptions', 'with_video_options', 'is_video_job', 'Destination', 'denoise_video', 'upscale_video']
+__all__ = ['DEFAULTS', 'VideoInput', 'VideoOutput', 'VideoOptions', 'with_video_options', 'is_video_job', 'Destination',
+           'warn_of_fields', 'denoise_video', 'upscale_video']
 
-# %% ../../nbs/6_toolbox/35_video_commands.ipynb #6ea0d7b1
+# %% ../../nbs/6_toolbox/35_video_commands.ipynb #dd6ee9c0
 _CODECS = "For video: h264 (the default; vp9 in .webm), hevc, vp9, av1, ffv1 or prores."
 _EXACT = "Keep the video's samples exactly: FFV1 in .mkv, and otherwise H.264."
 
@@ -68,6 +69,11 @@ class VideoOptions:
 
 
 DEFAULTS = VideoOptions()
+_SOURCE = "A video file, a folder of numbered images, or a raw .yuv file."
+VideoInput = Annotated[Path, typer.Argument(metavar="IN", readable=False, help=_SOURCE)]
+VideoOutput = Annotated[
+    Path, typer.Argument(metavar="OUT", readable=False, help=".mp4, .mkv, .mov, .webm or .ts.")
+]
 
 # %% ../../nbs/6_toolbox/35_video_commands.ipynb #f4e8e5f9
 def with_video_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -137,16 +143,20 @@ class Destination:
             size, rate = f"{look.shape[1]}×{look.shape[0]}", f"{float(look.rate):.4g} a second"
             print(f"wrote {self.path} ({size}, {count} frames, {rate})")
 
-# %% ../../nbs/6_toolbox/35_video_commands.ipynb #63408484
+# %% ../../nbs/6_toolbox/35_video_commands.ipynb #00cab436
+def warn_of_fields(source: VideoSource, frames: Iterator[Frame]) -> Iterator[Frame]:
+    """The same frames, with one warning if any is flagged as interlaced."""
+    warned = False
+    for frame in frames:
+        if (frame.field_order or source.field_order) and not warned:
+            warned = True
+            tell(source.path, ["it is flagged as interlaced; run `patchbook deinterlace` first"])
+        yield frame
+
+
 def _each_frame(source: VideoSource, change: Callable[[tuple[Image, ...]], list[Image]]) -> Job:
     def job(frames: Iterator[Frame]) -> Iterator[Frame]:
-        warned = False
-        for frame in frames:
-            if (frame.field_order or source.field_order) and not warned:
-                warned = True
-                tell(
-                    source.path, ["it is flagged as interlaced; run `patchbook deinterlace` first"]
-                )
+        for frame in warn_of_fields(source, frames):
             yield replace(frame, planes=tuple(change(frame.planes)), field_order=None)
 
     return job

@@ -34,7 +34,7 @@ from .safe import FilePath, blamed_on
 from .timing import Stamped, steady
 
 # %% auto #0
-__all__ = ['numbered_images', 'main_track', 'VideoSource', 'open_video']
+__all__ = ['numbered_images', 'parse_rate', 'main_track', 'VideoSource', 'open_video']
 
 # %% ../../nbs/6_toolbox/29_sources.ipynb #a744e514
 _IMAGES = r"[^.].*\.(png|jpe?g|tiff?|bmp|webp|p[bgpa]m|dpx|tga|exr|jp2)"
@@ -67,7 +67,7 @@ def _folder_pictures(
         else:
             yield picture, number / rate, None
 
-# %% ../../nbs/6_toolbox/29_sources.ipynb #639516cb
+# %% ../../nbs/6_toolbox/29_sources.ipynb #840412ec
 def _raw_options(path: Path, size: str | None, name: str | None) -> dict[str, str]:
     if path.suffix.lower() not in (".yuv", ".raw") or path.is_dir():
         if size is not None or name is not None:
@@ -81,14 +81,14 @@ def _raw_options(path: Path, size: str | None, name: str | None) -> dict[str, st
     return {"video_size": f"{sides[1]}x{sides[2]}", "pixel_format": name or "yuv420p"}
 
 
-def _rate(text: str | float | Fraction) -> Fraction:
+def parse_rate(text: str | float | Fraction, flag: str = "--input-fps") -> Fraction:
     """A frame rate; 29.97 and its like stand for television's exact fractions."""
     try:
         rate = Fraction(str(text).strip()).limit_denominator(10_000)
     except (ValueError, ZeroDivisionError):
         rate = Fraction(0)
     if not 0.001 <= rate <= 1000:
-        raise ValueError(f"--input-fps must be 0.001 to 1000, like 25 or 30000/1001; got {text!r}")
+        raise ValueError(f"{flag} must be 0.001 to 1000, like 25 or 30000/1001; got {text!r}")
     near = (Fraction(1000 * whole, 1001) for whole in (24, 30, 48, 60, 120))
     return next((exact for exact in near if abs(exact - rate) < 0.005), rate)
 
@@ -200,7 +200,7 @@ def _read_header(source: VideoSource, rate: Fraction | None) -> None:
             hint = "is --size right?" if source.raw else "it is cut, and the last one is damaged"
             source.doubts.append(f"its length is not a whole number of frames; {hint}")
 
-# %% ../../nbs/6_toolbox/29_sources.ipynb #206190be
+# %% ../../nbs/6_toolbox/29_sources.ipynb #869fd9ce
 def open_video(
     path: FilePath,
     *,
@@ -217,7 +217,7 @@ def open_video(
         fps: The rate of a source that has no clock; by default what it says, or else 25.
     """
     with blamed_on(path):
-        rate, place = None if fps is None else _rate(fps), Path(path)
+        rate, place = None if fps is None else parse_rate(fps), Path(path)
         if stat.S_IFMT(place.stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR):
             raise ValueError("it is a pipe or a device, and video must be read more than once")
         look = Look("gray", (0, 0), rate or Fraction(25))

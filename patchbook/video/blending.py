@@ -22,7 +22,7 @@ from patchbook.video.interpolators import (
 )
 
 # %% auto #0
-__all__ = ['MORE_CANDIDATES', 'CLUES', 'row_weights', 'evidence', 'Blend', 'learn_blend']
+__all__ = ['MORE_CANDIDATES', 'CLUES', 'row_weights', 'evidence', 'Blend', 'fit_exponents', 'learn_blend']
 
 # %% ../../nbs/5_video/04_blending.ipynb #c1638f03
 def _mix(*parts: tuple[float, Stencil]) -> Stencil:
@@ -140,7 +140,23 @@ def _examples(clips: Iterable[Image], blend: Blend) -> tuple[Image, Image]:
         raise ValueError("there are no clips to learn from")
     return np.array(seen), np.array(errors)
 
-# %% ../../nbs/5_video/04_blending.ipynb #d2f3f6dd
+# %% ../../nbs/5_video/04_blending.ipynb #653948dd
+def fit_exponents(seen: Image, errors: Image, steps: int) -> Image:
+    """The best exponents for this evidence and these errors, each (clips, pixels, how many)."""
+    from scipy.optimize import minimize
+
+    zeros = np.zeros((seen.shape[2] + 1, errors.shape[2]))
+    mean = seen.mean(axis=(0, 1), dtype=np.float64)
+    spreads, axes = np.linalg.eigh(np.atleast_2d(np.cov(seen.reshape(-1, len(mean)).T)))
+    whiten = axes / np.sqrt(spreads + 1e-4) @ axes.T
+    inputs = np.pad((seen - mean) @ whiten, ((0, 0), (0, 0), (0, 1)), constant_values=1)
+    data, limit = (inputs.astype(np.float32), errors), {"maxiter": steps}
+    found = minimize(_loss, zeros.ravel(), data, "L-BFGS-B", True, options=limit).x
+    exponents = whiten @ found.reshape(zeros.shape)[:-1]
+    biases = found[-errors.shape[2] :] - mean @ exponents
+    return np.vstack([exponents, biases])
+
+
 def learn_blend(
     clips: Iterable[Image],
     candidates: Mapping[str, Stencil] = MORE_CANDIDATES,
@@ -149,16 +165,5 @@ def learn_blend(
     steps: int = 300,
 ) -> Blend:
     """Fit the exponents to progressive grey uint8 clips of 8 frames or more, the same each time."""
-    from scipy.optimize import minimize
-
-    zeros = np.zeros((len(clues) + 1, len(candidates)))
-    seen, errors = _examples(clips, Blend(candidates, clues, zeros))
-    mean = seen.mean(axis=(0, 1), dtype=np.float64)
-    spreads, axes = np.linalg.eigh(np.atleast_2d(np.cov(seen.reshape(-1, len(clues)).T)))
-    whiten = axes / np.sqrt(spreads + 1e-4) @ axes.T
-    inputs = np.pad((seen - mean) @ whiten, ((0, 0), (0, 0), (0, 1)), constant_values=1)
-    data, limit = (inputs.astype(np.float32), errors), {"maxiter": steps}
-    found = minimize(_loss, zeros.ravel(), data, "L-BFGS-B", True, options=limit).x
-    exponents = whiten @ found.reshape(zeros.shape)[:-1]
-    biases = found[-len(candidates) :] - mean @ exponents
-    return Blend(candidates, clues, np.vstack([exponents, biases]))
+    blank = Blend(candidates, clues, np.zeros((len(clues) + 1, len(candidates))))
+    return Blend(candidates, clues, fit_exponents(*_examples(clips, blank), steps))

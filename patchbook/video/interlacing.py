@@ -20,7 +20,7 @@ from ..core.tiles import count_workers, run_threaded
 
 # %% auto #0
 __all__ = ['MARGIN', 'REACH', 'Fill', 'first_row', 'interlace', 'Window', 'window_of', 'line_average', 'unchanged',
-           'checked_frames', 'FieldOptions', 'fill_fields', 'bob', 'weave']
+           'check_stream', 'checked_frames', 'with_whites', 'FieldOptions', 'fill_fields', 'bob', 'weave']
 
 # %% ../../nbs/5_video/01_interlacing.ipynb #930f8862
 def first_row(field_order: str) -> int:
@@ -112,7 +112,17 @@ def unchanged(window: Window) -> Image:
         still &= window.at(time, down) == window.at(0, down)
     return np.asarray(still)
 
-# %% ../../nbs/5_video/01_interlacing.ipynb #bcce34fa
+# %% ../../nbs/5_video/01_interlacing.ipynb #e3bee15d
+def check_stream(frames: object, options: Iterable[str], known: type, command: str) -> None:
+    """Refuse `frames` that are no sequence, and `options` that are not fields of `known`."""
+    if unknown := set(options) - set(known.__annotations__):
+        raise TypeError(f"this method has no option {min(unknown)!r}")
+    if isinstance(frames, str | bytes | os.PathLike) or not isinstance(frames, Iterable):
+        raise TypeError(
+            f"frames must be a sequence of images; for a file, run `patchbook {command}`"
+        )
+
+
 def checked_frames(
     frames: Iterable[ArrayLike], channel_axis: int | None, data_range: float | None
 ) -> Iterator[CheckedImage]:
@@ -128,19 +138,28 @@ def checked_frames(
             raise ValueError(f"frame {number} is {kind}, but the first was {first}")
         yield image
 
-# %% ../../nbs/5_video/01_interlacing.ipynb #fda96b52
+# %% ../../nbs/5_video/01_interlacing.ipynb #e210d597
+def with_whites(
+    images: Iterable[CheckedImage], data_range: float | None
+) -> Iterator[tuple[CheckedImage, float]]:
+    """Each frame with its white. For integers, by default, the fewest bits that fit so far."""
+    fitting = 255
+    for image in images:
+        fitting = max(fitting, 2 ** int(image.peak).bit_length() - 1)
+        guess = data_range is None and image.pixels.dtype.kind == "u"
+        yield image, fitting if guess else image.data_range
+
+
 @dataclass
 class _Ring:
     planes: Floats  # (channels, 5, height, width), with margins
     count: int = 0
     white: float = 255
 
-    def add(self, image: CheckedImage, guess_white: bool) -> None:
+    def add(self, image: CheckedImage, white: float) -> None:
         for ring, plane in zip(self.planes, np.moveaxis(image.pixels, -1, 0), strict=True):
             ring[self.count % 5] = np.pad(plane, MARGIN, "reflect")
-        self.count += 1
-        fitting = max(self.white, 2 ** int(image.peak).bit_length() - 1)
-        self.white = fitting if guess_white else image.data_range
+        self.count, self.white = self.count + 1, white
 
 
 def _when_ready(
@@ -148,12 +167,12 @@ def _when_ready(
 ) -> Iterator[tuple[int, CheckedImage, _Ring]]:
     """Each frame with its number, at a time when the ring holds its neighbours."""
     ring, waiting = None, deque[tuple[int, CheckedImage, _Ring]]()
-    for number, image in enumerate(images):
+    for number, (image, white) in enumerate(with_whites(images, data_range)):
         height, width, channels = image.pixels.shape
         ring = ring or _Ring(
             np.zeros((channels, 5, height + 2 * MARGIN, width + 2 * MARGIN), np.float32)
         )
-        ring.add(image, data_range is None and image.pixels.dtype.kind == "u")
+        ring.add(image, white)
         waiting.append((number, image, ring))
         if len(waiting) > 2:
             yield waiting.popleft()
@@ -202,17 +221,12 @@ def _fill_plane(plane: Image, window: Window, fill: Fill) -> None:
     _settle(values, window.frames, slots, MARGIN + window.rows[0], white, fill is not line_average)
     missing[:] = values
 
-# %% ../../nbs/5_video/01_interlacing.ipynb #2470efe8
+# %% ../../nbs/5_video/01_interlacing.ipynb #73ff7776
 def fill_fields(
     frames: Iterable[ArrayLike], fill: Fill | None, **options: Unpack[FieldOptions]
 ) -> Iterator[Image]:
     """A whole picture for each field, lazily, with missing rows from `fill`. None means weave."""
-    if unknown := set(options) - set(FieldOptions.__annotations__):
-        raise TypeError(f"this method has no option {min(unknown)!r}")
-    if isinstance(frames, str | bytes | os.PathLike) or not isinstance(frames, Iterable):
-        raise TypeError(
-            "frames must be a sequence of images; for a file, run `patchbook deinterlace`"
-        )
+    check_stream(frames, options, FieldOptions, "deinterlace")
     start, workers = (
         first_row(options.get("field_order", "tff")),
         count_workers(options.get("workers")),
