@@ -766,6 +766,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'patchbook/motion/blocks.py'),
                                          'patchbook.motion.blocks._keep_cheapest': ( '4_motion/blocks.html#_keep_cheapest',
                                                                                      'patchbook/motion/blocks.py'),
+                                         'patchbook.motion.blocks._mend_rim': ( '4_motion/blocks.html#_mend_rim',
+                                                                                'patchbook/motion/blocks.py'),
                                          'patchbook.motion.blocks.by_phase': ( '4_motion/blocks.html#by_phase',
                                                                                'patchbook/motion/blocks.py'),
                                          'patchbook.motion.blocks.match_blocks': ( '4_motion/blocks.html#match_blocks',

@@ -70,12 +70,12 @@ def lesson_clip(back: Image, front: Image, frames: int = 12) -> Image:
     fast = Layer(1 - back, (2.6, -4.3), radii=(28, 34), centre=(40, -24), pose=2j)
     return render_clip([Layer(back, centre=(0, -34), pose=2), slow, fast], frames)
 
-# %% ../nbs/6_toolbox/25_clips.ipynb #baa2c6d7
+# %% ../nbs/6_toolbox/25_clips.ipynb #7201d6a3
 def lesson_pair(back: Image, front: Image, speed: float = 1) -> tuple[Image, Image, Floats]:
-    """Two frames of 192 pixels, in which an oval turns over a slow zoom, and their true flow."""
+    """Two frames of 192 pixels, in which a light oval turns over a zoom, and their flow."""
     layers = [
         Layer(back, (0.7 * speed, -1.4 * speed), pose=1.6, spin=-0.006 * speed),
-        Layer(front, (-2 * speed, 4 * speed), (40, 52), (22, -12), 1.6, 0.02j * speed),
+        Layer(0.35 + 0.8 * front, (-2 * speed, 4 * speed), (40, 52), (22, -12), 1.6, 0.02j * speed),
     ]
     flow, rng = np.zeros((192, 192), complex), np.random.default_rng(0)
     for layer in layers:

@@ -13,13 +13,16 @@ from patchbook.api import DEINTERLACERS
 from patchbook.clips import Layer, lesson_clip, random_clip, render_clip
 from patchbook.data import photo
 from patchbook.video.adaptive import LEARNED, fast_fill
+from patchbook.video.aligning import FIELD_FLOWS
 from patchbook.video.blending import Blend, learn_blend
 from patchbook.video.cadence import find_cadence
 from patchbook.video.interlacing import interlace, window_of
 from patchbook.video.interpolators import CANDIDATES, pair, twin_error
 
 every_method = pytest.mark.parametrize("method", DEINTERLACERS)
-clever = pytest.mark.parametrize("method", ["viterbi", "forward-backward", "adaptive"])
+clever = pytest.mark.parametrize(
+    "method", ["viterbi", "forward-backward", "adaptive", "motion-compensated"]
+)
 
 
 @pytest.fixture(scope="module")
@@ -102,8 +105,9 @@ def test_frames_are_read_lazily_and_may_share_a_buffer(truth, method):
             read.append(1)
             yield buffer
 
-    first = list(itertools.islice(pb.deinterlace(camera(), method=method), 4))
-    assert len(read) == 4 and np.array_equal(first, restored(woven, method=method)[:4])
+    first = list(itertools.islice(pb.deinterlace(camera(), method=method, workers=2), 4))
+    assert len(read) == (6 if method == "motion-compensated" else 4)
+    assert np.array_equal(first, restored(woven, method=method)[:4])
 
 
 def test_memory_does_not_grow(truth):
@@ -132,11 +136,30 @@ def test_memory_does_not_grow(truth):
         ([], {"method": "viterbi", "candidates": {"x": pair(1, 0, 99)}}, "'x'"),
         ([], {"method": "viterbi", "candidates": {"x": pair(1, 0, 0, 1)}}, "sum to 1"),
         ([], {"blend": "mine"}, "Blend"),
+        ([], {"method": "motion-compensated", "flow": "tvl1"}, "lucas-kanade"),
     ],
 )
 def test_mistakes_are_explained(frames, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         restored(frames, **options)
+
+
+@pytest.mark.parametrize("flow", FIELD_FLOWS)
+@pytest.mark.parametrize(("paper", "order"), [(False, "tff"), (False, "bff"), (True, "bff")])
+def test_following_the_motion_beats_the_first_pass(flow, paper, order):
+    pan = render_clip([Layer(photo("astronaut", grey=True), (2, 3.4), pose=1.5)], 8, 96)
+    woven, first = interlace(pan, order), "forward-backward" if paper else "adaptive"
+    once = restored(woven, field_order=order, method=first)
+    twice = restored(woven, field_order=order, method="motion-compensated", flow=flow, paper=paper)
+    assert clip_psnr(pan, twice) > clip_psnr(pan, once) + 2
+
+
+def test_a_useless_flow_does_little_harm(truth):
+    def wild(reference, _):
+        return np.random.default_rng(0).normal(0, 9, (2, *reference.shape))
+
+    ours = restored(interlace(truth), method="motion-compensated", flow=wild)
+    assert clip_psnr(truth, ours) > clip_psnr(truth, restored(interlace(truth))) - 1
 
 
 def test_no_frames_give_no_pictures():

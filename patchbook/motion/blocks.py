@@ -103,7 +103,7 @@ class BlockCosts:
         out *= np.float32(2 / self.size**2)
         return out[:, :length].reshape(len(out), self.shape[0], -1)[..., : self.shape[1]]
 
-# %% ../../nbs/4_motion/10_blocks.ipynb #3c027ee1
+# %% ../../nbs/4_motion/10_blocks.ipynb #676a8a10
 @kernel
 def _keep_cheapest(
     costs: Floats, down: int, pooling: np.float32, toll: np.float32, best: Floats
@@ -134,6 +134,14 @@ def _keep_cheapest(
                     )
 
 
+def _mend_rim(vectors: Floats, size: int) -> Floats:
+    """Give a border block the motion of the next one in, if that crosses the border quickly."""
+    for lines, axis in ((vectors, 0), (vectors.transpose(0, 2, 1), 1)):
+        for rim, inner in ((0, 1), (-1, -2)) if lines.shape[1] > 2 else ():
+            np.copyto(lines[:, rim], lines[:, inner], where=abs(lines[axis, inner]) >= size / 2)
+    return vectors
+
+# %% ../../nbs/4_motion/10_blocks.ipynb #6f607763
 def match_blocks(
     costs: BlockCosts, time: float = 0.5, *, pooling: float = 0.2, toll: float = 0.03
 ) -> Floats:
@@ -153,4 +161,4 @@ def match_blocks(
     best[0] = 1e38
     for down in costs.motions:
         _keep_cheapest(costs(down, time), down, *prices, best)
-    return best[1:]
+    return _mend_rim(best[1:], costs.size)

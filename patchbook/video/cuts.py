@@ -33,7 +33,7 @@ def pattern(planes: Floats) -> Floats:
     detail = planes - separable(planes, bell(1.5))
     return np.asarray(detail / np.sqrt(separable(detail**2, bell(1.5)) + 3**2))
 
-# %% ../../nbs/5_video/09_cuts.ipynb #235d07d4
+# %% ../../nbs/5_video/09_cuts.ipynb #c3af0c4c
 def novelty(before: Image, after: Image) -> float:
     """The share of two planes' pattern that no motion explains. They are in grey levels."""
     small = thumbnails(before, after)
@@ -52,4 +52,4 @@ def novelty(before: Image, after: Image) -> float:
 
 def is_cut(before: Image, after: Image) -> bool:
     """Whether two planes, in grey levels, are from different shots."""
-    return novelty(before, after) > 0.53
+    return novelty(before, after) > 0.47
