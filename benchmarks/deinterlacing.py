@@ -26,10 +26,11 @@ from benchmarks.clips import (
 from benchmarks.resources import COMMAND, run
 from benchmarks.timing import race
 from patchbook.api import DEINTERLACERS, deinterlace
-from patchbook.clips import random_clip
+from patchbook.clips import Layer, random_clip, render_clip
 from patchbook.commands.deinterlace import deinterlace_frames
 from patchbook.core.arrays import Floats, Image
 from patchbook.core.metrics import psnr
+from patchbook.core.noise import add_noise
 from patchbook.data import photo
 from patchbook.io.sources import open_video
 from patchbook.io.video import overlap
@@ -62,11 +63,26 @@ def quality() -> dict[str, Any]:
     )
 
 
-def training_clips(frames: int = 8, size: int = 80) -> list[Image]:
-    """The rendered clips from which `LEARNED` comes; and `TRUST`, with 10 frames of 112 pixels."""
+def _training_pictures() -> list[Floats]:
     names = ["brick", "grass", "gravel", "rocket", *2 * ["camera", "coffee", "motorcycle"]]
-    pictures = [photo(name, grey=True) for name in names]
+    return [photo(name, grey=True) for name in names]
+
+
+def training_clips(frames: int = 8, size: int = 80) -> list[Image]:
+    """The rendered clips from which the default blend is learned."""
+    pictures = _training_pictures()
     return [random_clip(pictures, frames, size, rng=seed) for seed in range(600)]
+
+
+def trust_clips() -> list[Image]:
+    """Those from which `TRUST` is learned: larger ones, and steady pans at any speed."""
+    pictures, rng, clips = _training_pictures(), np.random.default_rng(0), training_clips(10, 112)
+    for k in range(300):
+        velocity = rng.normal(0, rng.choice([0.2, 1.5])), rng.normal(0, 2)
+        picture = np.roll(pictures[k % len(pictures)], rng.integers(-120, 120, 2), (0, 1))
+        layer = Layer(picture, velocity, pose=rng.uniform(1, 2) * 1j ** int(rng.integers(4)))
+        clips.append(add_noise(render_clip([layer], 10, 112), rng.exponential(), rng=rng))
+    return clips
 
 
 def _by_posteriors(window: Window) -> Floats:

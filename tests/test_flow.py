@@ -64,7 +64,7 @@ def test_units_and_layout_do_not_matter(pair, method):
     ]
     for form, options in forms:
         flow = pb.optical_flow(form(first), form(second), method=method, **options)
-        assert endpoint_error(usual, flow) < 0.03
+        assert np.median(np.hypot(*(usual - flow))) < 0.02
     twelve_bits = pb.optical_flow(first * np.uint16(16), second * np.uint16(16), method=method)
     assert endpoint_error(usual, twelve_bits) < 0.1
 

@@ -49,7 +49,7 @@ def _bisect(down: Floats, across: Floats, weights: Floats) -> tuple[np.float32, 
         u, v = u - np.copysign(du, first - enough), v - np.copysign(dv, second - enough)
     return u, v
 
-# %% ../../nbs/4_motion/08_medians.ipynb #43bf51a5
+# %% ../../nbs/4_motion/08_medians.ipynb #fbfe5860
 _LINE = np.append(np.arange(-7, 8) ** 2 / (2 * 7**2), 32)
 
 
@@ -63,7 +63,7 @@ def _guided(planes: Floats, far: Floats, chosen: Image, top: int, bottom: int, o
         np.zeros((len(planes), 16 * planes.shape[2] + 16), np.float32),
         np.empty(256, np.float32),
     )
-    for row in range(top - 14, bottom):
+    for row in range(max(top - 15, -14), bottom):
         for k in range(len(planes)):
             strips[k, (row + 14) % 16 : -16 : 16] = planes[k, row + 14]
         for column in range(chosen.shape[1] if row >= top else 0):

@@ -161,7 +161,7 @@ def _read_row(
             )
         first = stop
 
-# %% ../../nbs/4_motion/03_warping.ipynb #a949101c
+# %% ../../nbs/4_motion/03_warping.ipynb #9eeb16ba
 @kernel
 def _constrain(
     curve: Floats, own: Floats, flow: Floats, top: int, bottom: int, out: Floats
@@ -178,10 +178,9 @@ def _constrain(
         for i in range(width):
             u, v = flow[0, row, i], flow[1, row, i]
             y, x = np.float32(row) + u + half, np.float32(np.int32(i)) + v + half
-            seen = np.float32(
-                (min(y, x) >= 0) & (y <= np.float32(height)) & (x <= np.float32(width))
-            )
             g, h = half * (read[0, i] + own[0, row, i]), half * (read[1, i] + own[1, row, i])
+            within = (min(y, x) >= 0) & (y <= np.float32(height)) & (x <= np.float32(width))
+            seen = np.float32(within & (abs(g) + abs(h) > np.float32(1e-3)))
             out[0, row, i], out[1, row, i] = seen * g, seen * h
             out[2, row, i] = seen * (read[2, i] - own[2, row, i] - g * u - h * v)
 
