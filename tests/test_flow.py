@@ -118,7 +118,8 @@ for shape in {[*SHAPES, (201, 203)]}:
     for method in FLOWS:
         assert np.isfinite(pb.optical_flow(*frames[:2], method=method)).all()
     for method in INTERPOLATORS:
-        assert np.isfinite(list(pb.interpolate_frames(frames, 2.9, method=method, cuts=False))).all()
+        painted = pb.interpolate_frames(frames, 2.9, method=method, cuts=False)
+        assert np.isfinite(list(painted)).all()
     assert np.isfinite(list(pb.interpolate_frames(frames, method="blocks", size=8, radius=0))).all()
     assert np.isfinite(list(pb.deinterlace(frames, method="motion-compensated"))).all()
 """
