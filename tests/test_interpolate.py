@@ -16,6 +16,7 @@ from benchmarks.interpolation import MINTERPOLATE, score
 from patchbook.api import INTERPOLATORS
 from patchbook.clips import Layer, render_clip
 from patchbook.core.noise import add_noise
+from patchbook.core.resampling import resize
 from patchbook.data import photo
 from patchbook.video.cuts import is_cut
 
@@ -75,6 +76,20 @@ def test_a_cut_is_held_unless_told_not_to(pan, method):
     result = made([pan[0], pan[2], other], 3, method=method)
     assert (result[3:6] == pan[2]).all() and (result[1] != pan[0]).any()
     assert (made([pan[2], other], method=method, cuts=False)[1] != pan[2]).any()
+
+
+@moving
+@pytest.mark.parametrize(("gain", "offset"), [(0.8, 0), (0.95, 0), (0.7, 70)])
+def test_a_fade_or_a_flash_is_not_taken_for_motion(pan, method, gain, offset):
+    painted = made([pan[0] / 255, (gain * pan[2] + offset) / 255], method=method)[1]
+    assert pb.psnr(((1 + gain) * pan[1] + offset) / 510, painted) > 35
+
+
+@pytest.mark.parametrize(("shape", "bar"), [((346, 640), 7), ((288, 352), 48), ((144, 176), 24)])
+def test_bars_of_any_width_hide_no_cut(shape, bar):
+    names = "astronaut", "coffee", "chelsea", "camera", "rocket"
+    shots = [np.pad(255 * resize(photo(n, grey=True), shape), ((bar,), (0,))) for n in names]
+    assert all(is_cut(a, b) and is_cut(a.T, b.T) for a, b in itertools.combinations(shots, 2))
 
 
 def test_cuts_are_told_from_other_changes():
