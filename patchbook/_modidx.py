@@ -768,6 +768,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'patchbook/motion/blocks.py'),
                                          'patchbook.motion.blocks._mend_rim': ( '4_motion/blocks.html#_mend_rim',
                                                                                 'patchbook/motion/blocks.py'),
+                                         'patchbook.motion.blocks._steps': ('4_motion/blocks.html#_steps', 'patchbook/motion/blocks.py'),
                                          'patchbook.motion.blocks.by_phase': ( '4_motion/blocks.html#by_phase',
                                                                                'patchbook/motion/blocks.py'),
                                          'patchbook.motion.blocks.match_blocks': ( '4_motion/blocks.html#match_blocks',

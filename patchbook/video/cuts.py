@@ -40,15 +40,15 @@ def pattern(planes: Floats) -> Floats:
     detail = planes - separable(planes, bell(1.5))
     return np.asarray(detail / np.sqrt(separable(detail**2, bell(1.5)) + 3**2))
 
-# %% ../../nbs/5_video/09_cuts.ipynb #c3af0c4c
-def novelty(before: Image, after: Image) -> float:
+# %% ../../nbs/5_video/09_cuts.ipynb #44a330ec
+def novelty(before: Image, after: Image, reach: int = 12) -> float:
     """The share of two planes' pattern that no motion explains. They are in grey levels."""
     small = thumbnails(before, after)
     change = float(np.abs(small[0] - small[1]).mean())
     if change < 4:
         return 0
     first, second = pattern(small)
-    costs = BlockCosts(first, second, 16, 12)
+    costs = BlockCosts(first, second, 16, reach)
     unexplained = np.min([costs(down, 0.5).min(axis=0) for down in costs.motions], axis=0).mean()
     whole = np.mean(
         np.pad([first, second], [(0, 0), *((0, -n % 16) for n in first.shape)], "edge") ** 2
@@ -59,15 +59,17 @@ def novelty(before: Image, after: Image) -> float:
 
 def is_cut(before: Image, after: Image) -> bool:
     """Whether two planes, in grey levels, are from different shots."""
-    return novelty(before, after) > 0.47
+    return all(novelty(before, after, reach) > 0.47 for reach in (2, 12))  # a short try first
 
-# %% ../../nbs/5_video/09_cuts.ipynb #0f91a226
+# %% ../../nbs/5_video/09_cuts.ipynb #9b4acde6
 def levelled(before: Floats, after: Floats) -> Floats:
     """`after`, with the brightness and contrast of `before` if the whole picture's have changed."""
     step = max(min(before.shape) // 64, 1)
     a, b = (plane[::step, ::step] for plane in (before, after))
     gain = float(np.clip((a.std() + 1) / (b.std() + 1), 0.2, 5))
     offset = float(a.mean() - gain * b.mean())
+    if abs(gain - 1) < 0.01 and abs(a.mean() - b.mean()) < 1:
+        return after
     old, new = np.median(
         abs(separable(np.array([b - a, gain * b + offset - a]), bell(4))[:, ::4, ::4]), axis=(1, 2)
     )
