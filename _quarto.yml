@@ -75,6 +75,12 @@ website:
           - 5_video/11_blocks.ipynb
           - 5_video/12_con_patch.ipynb
           - 5_video/13_flow.ipynb
+          - 5_video/14_bands.ipynb
+          - 5_video/15_keys.ipynb
+          - 5_video/16_transfer.ipynb
+          - 5_video/17_windows.ipynb
+          - 5_video/18_guided.ipynb
+          - 5_video/19_hybrid_trials.ipynb
       - section: Toolbox
         contents:
           - 6_toolbox/01_data.ipynb
@@ -117,6 +123,8 @@ website:
           - 6_toolbox/38_flow_files.ipynb
           - 6_toolbox/39_flow_command.ipynb
           - 6_toolbox/40_interpolate_command.ipynb
+          - 6_toolbox/41_key_files.ipynb
+          - 6_toolbox/42_hybrid_command.ipynb
       - section: Reference
         contents:
           - 7_reference/01_results.ipynb

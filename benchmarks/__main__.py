@@ -16,6 +16,7 @@ from benchmarks import (
     depth,
     examples,
     flow,
+    hybrid,
     interpolation,
     resources,
     upscaling,
@@ -58,6 +59,10 @@ SECTIONS: dict[str, Callable[[], dict[str, Any]]] = {
     "interpolation": interpolation.quality,
     "interpolation-speed": interpolation.speed,
     "motion-memory": interpolation.memory,
+    "hybrid": hybrid.quality,
+    "hybrid-speed": hybrid.speed,
+    "hybrid-trials": hybrid.trials,
+    "hybrid-rates": hybrid.rates,
 }
 PACKAGES = [
     "patchbook",

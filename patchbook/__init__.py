@@ -16,6 +16,7 @@ __all__ = [
     "ssim",
     "upscale",
     "upscale_depth",
+    "upscale_hybrid",
     "write_image",
 ]
 
@@ -32,11 +33,12 @@ _HOMES = {
     "ssim": "core.metrics",
     "upscale": "api",
     "upscale_depth": "api",
+    "upscale_hybrid": "api",
     "write_image": "io.images",
 }
 
 if TYPE_CHECKING:
-    from .api import deinterlace, denoise, interpolate_frames, optical_flow, upscale, upscale_depth
+    from .api import deinterlace, denoise, interpolate_frames, optical_flow, upscale, upscale_depth, upscale_hybrid
     from .core.metrics import psnr, ssim
     from .core.noise import estimate_sigma
     from .database import PatchDatabase

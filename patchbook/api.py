@@ -16,10 +16,11 @@ from .core.arrays import Floats, Image
 from .core.tiles import Progress
 
 # %% auto #0
-__all__ = ['DENOISERS', 'UPSCALERS', 'DEPTH_UPSCALERS', 'DEINTERLACERS', 'FLOWS', 'INTERPOLATORS', 'find_method', 'denoise',
-           'upscale', 'upscale_depth', 'optical_flow', 'deinterlace', 'interpolate_frames']
+__all__ = ['DENOISERS', 'UPSCALERS', 'DEPTH_UPSCALERS', 'DEINTERLACERS', 'FLOWS', 'INTERPOLATORS', 'HYBRID_UPSCALERS',
+           'find_method', 'denoise', 'upscale', 'upscale_depth', 'optical_flow', 'deinterlace', 'interpolate_frames',
+           'upscale_hybrid']
 
-# %% ../nbs/6_toolbox/04_api.ipynb #bd316c60
+# %% ../nbs/6_toolbox/04_api.ipynb #fabda419
 DENOISERS = {
     "nlm": "denoising.nlm:nlm",
     "nonuniform": "denoising.nonuniform:nonuniform",
@@ -55,6 +56,13 @@ INTERPOLATORS = {
     "blocks": "video.blocks:blocks",
     "con-patch": "video.con_patch:con_patch",
     "average": "video.interpolation:average",
+}
+HYBRID_UPSCALERS = {
+    "guided": "video.guided:guided",
+    "predefined": "video.windows:predefined",
+    "exhaustive": "video.windows:exhaustive",
+    "dwsr": "video.windows:dwsr",
+    "tnlm": "video.windows:tnlm",
 }
 
 # %% ../nbs/6_toolbox/04_api.ipynb #98217a3e
@@ -298,3 +306,34 @@ def interpolate_frames(
     run: Callable[..., Iterator[Image]] = find_method(INTERPOLATORS, method)
     shared = {"channel_axis": channel_axis, "data_range": data_range, "workers": workers}
     return run(frames, factor, cuts=cuts, **shared, **options)
+
+# %% ../nbs/6_toolbox/04_api.ipynb #e9122da1
+def upscale_hybrid(
+    frames: Iterable[ArrayLike],
+    *,
+    method: str | None = None,
+    cuts: bool = True,
+    channel_axis: int | None = -1,
+    data_range: float | None = None,
+    workers: int | None = None,
+    **options: Any,
+) -> Iterator[Image]:
+    """Enlarge the small frames of a clip with the detail of its occasional sharp ones.
+
+    Args:
+        frames: Images of one type and two sizes, in order. The larger are the keys, and may fall
+            anywhere. Small frames wait for the next key or the end, in a temporary file if need be.
+        method: "guided", "predefined", "exhaustive", "dwsr" or "tnlm". By default the recommended
+            one, which is "guided".
+        cuts: Whether to ignore a key that shows another scene.
+        channel_axis: The axis of the channels, when there are three axes.
+        data_range: The value of white, as for `deinterlace`.
+        workers: The number of threads; by default one for each core. It does not affect the result.
+        **options: The method's own parameters, such as `window` or `allowance`.
+
+    Returns:
+        An image of the keys' size for each frame. The keys are unchanged.
+    """
+    run: Callable[..., Iterator[Image]] = find_method(HYBRID_UPSCALERS, method)
+    shared = {"channel_axis": channel_axis, "data_range": data_range, "workers": workers}
+    return run(frames, cuts=cuts, **shared, **options)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 # %% auto #0
 __all__ = ['DEFAULTS', 'VideoInput', 'VideoOutput', 'VideoOptions', 'with_video_options', 'is_video_job', 'Destination',
-           'warn_of_fields', 'denoise_video', 'upscale_video']
+           'warn_of_fields', 'each_frame', 'denoise_video', 'upscale_video']
 
 # %% ../../nbs/6_toolbox/35_video_commands.ipynb #dd6ee9c0
 _CODECS = "For video: h264 (the default; vp9 in .webm), hevc, vp9, av1, ffv1 or prores."
@@ -143,7 +143,7 @@ class Destination:
             size, rate = f"{look.shape[1]}×{look.shape[0]}", f"{float(look.rate):.4g} a second"
             print(f"wrote {self.path} ({size}, {count} frames, {rate})")
 
-# %% ../../nbs/6_toolbox/35_video_commands.ipynb #00cab436
+# %% ../../nbs/6_toolbox/35_video_commands.ipynb #c319d1c6
 def warn_of_fields(source: VideoSource, frames: Iterator[Frame]) -> Iterator[Frame]:
     """The same frames, with one warning if any is flagged as interlaced."""
     warned = False
@@ -154,7 +154,9 @@ def warn_of_fields(source: VideoSource, frames: Iterator[Frame]) -> Iterator[Fra
         yield frame
 
 
-def _each_frame(source: VideoSource, change: Callable[[tuple[Image, ...]], list[Image]]) -> Job:
+def each_frame(source: VideoSource, change: Callable[[tuple[Image, ...]], list[Image]]) -> Job:
+    """A job that changes the planes of each frame by itself."""
+
     def job(frames: Iterator[Frame]) -> Iterator[Frame]:
         for frame in warn_of_fields(source, frames):
             yield replace(frame, planes=tuple(change(frame.planes)), field_order=None)
@@ -184,7 +186,7 @@ def _loaded(options: dict[str, Any], look: Look) -> dict[str, Any]:
     )
     return options | database | {"data_range": look.layout.white}
 
-# %% ../../nbs/6_toolbox/35_video_commands.ipynb #04f8af77
+# %% ../../nbs/6_toolbox/35_video_commands.ipynb #32215b2d
 def denoise_video(
     path: Path, to: Destination, sigma: float | None, options: dict[str, Any]
 ) -> None:
@@ -205,9 +207,9 @@ def denoise_video(
             images[k] = api.denoise(images[k], median(levels[k]), **settings)
         return _as_planes(images, look)
 
-    to.write(source, _each_frame(source, change), look, "denoising")
+    to.write(source, each_frame(source, change), look, "denoising")
 
-# %% ../../nbs/6_toolbox/35_video_commands.ipynb #0d2ca9ff
+# %% ../../nbs/6_toolbox/35_video_commands.ipynb #58f5ddda
 def upscale_video(path: Path, to: Destination, scale: float, options: dict[str, Any]) -> None:
     """Enlarge every frame of a video, with the `options` of `pb.upscale`."""
     from patchbook import api
@@ -232,4 +234,4 @@ def upscale_video(path: Path, to: Destination, scale: float, options: dict[str, 
         rest = [follow(plane, shape, ratios) for plane, shape in zip(others, shapes, strict=True)]
         return _as_planes([large, *rest], look)
 
-    to.write(source, _each_frame(source, change), look, "enlarging")
+    to.write(source, each_frame(source, change), look, "enlarging")

@@ -15,7 +15,7 @@ from .filters import floats, over_rows
 # %% auto #0
 __all__ = ['guided_median']
 
-# %% ../../nbs/4_motion/08_medians.ipynb #98f35566
+# %% ../../nbs/4_motion/08_medians.ipynb #257e96d5
 @reduction
 def _masses(
     down: Floats, across: Floats, weights: Floats, u: np.float32, v: np.float32
@@ -29,21 +29,24 @@ def _masses(
 
 
 @reduction
-def _span(values: Floats) -> tuple[np.float32, np.float32]:
-    low = high = values[0]
-    for i in range(values.size):
-        low, high = min(low, values[i]), max(high, values[i])
-    return low, high
+def _range(values: Floats, weights: Floats) -> tuple[np.float32, np.float32, np.float32]:
+    """The total weight, the weighted mean, and the weighted deviation."""
+    total, first, second = np.float32(0), np.float32(0), np.float32(0)
+    for i in range(weights.size):
+        total += weights[i]
+        first += weights[i] * values[i]
+    mean = first / total
+    for i in range(weights.size):
+        second += weights[i] * (values[i] - mean) * (values[i] - mean)
+    return total, mean, np.sqrt(second / total)
 
 
 @inline
 def _bisect(down: Floats, across: Floats, weights: Floats) -> tuple[np.float32, np.float32]:
-    """The weighted medians of both components, to within a thousandth of a pixel."""
-    (top, bottom), (left, right), half = _span(down), _span(across), np.float32(0.5)
-    enough = half * _masses(down, across, weights, bottom, right)[0]
-    u, v = half * (top + bottom), half * (left + right)
-    du, dv = half * (bottom - top), half * (right - left)
-    while max(du, dv) > np.float32(1e-3):
+    """The weighted medians of both components, to within 0.004 of a pixel."""
+    (total, u, du), (_, v, dv) = _range(down, weights), _range(across, weights)
+    half, enough = np.float32(0.5), np.float32(0.5) * total
+    while max(du, dv) > np.float32(4e-3):
         du, dv = half * du, half * dv
         first, second = _masses(down, across, weights, u, v)
         u, v = u - np.copysign(du, first - enough), v - np.copysign(dv, second - enough)

@@ -7,18 +7,7 @@ import pytest
 
 import patchbook as pb
 from patchbook.api import INTERPOLATORS
-from patchbook.data import photo
-from tests.video.tools import ffmpeg, length, plane, times, tracks, video
-
-
-def pan(name, rate=24, frames=12, step=4, pixels="yuv420p", more=""):
-    """A photograph that slides `step` pixels in each frame, with a tone."""
-    pb.write_image("photo.png", np.rint(255 * photo("astronaut", size=256)).astype(np.uint8))
-    seconds = float(frames / Fraction(rate))
-    ffmpeg(
-        f"-loop 1 -framerate {rate} -t {seconds - 0.001} -i photo.png -f lavfi -i sine=d={seconds} "
-        f'-vf "crop=128:96:n*{step}:40,format={pixels}{more}" -vsync 0 -c:v ffv1 -c:a flac {name}'
-    )
+from tests.video.tools import ffmpeg, length, pan, plane, times, tracks, video
 
 
 @pytest.mark.parametrize("method", INTERPOLATORS)

@@ -3,8 +3,12 @@
 import json
 import shlex
 import subprocess
+from fractions import Fraction
 
 import numpy as np
+
+import patchbook as pb
+from patchbook.data import photo
 
 
 def ffmpeg(line):
@@ -15,6 +19,16 @@ def ffmpeg(line):
 def pattern(seconds=0.4, size="96x64", order="tff"):
     """The arguments for an interlaced test pattern, at 25 frames a second."""
     return f"-f lavfi -i testsrc2=s={size}:r=50:d={seconds},format=yuv444p,interlace={order}:0"
+
+
+def pan(name, rate=24, frames=12, step=4, pixels="yuv420p", more=""):
+    """A photograph that slides `step` pixels in each frame, with a tone."""
+    pb.write_image("photo.png", np.rint(255 * photo("astronaut", size=256)).astype(np.uint8))
+    seconds = float(frames / Fraction(rate))
+    ffmpeg(
+        f"-loop 1 -framerate {rate} -t {seconds - 0.001} -i photo.png -f lavfi -i sine=d={seconds} "
+        f'-vf "crop=128:96:n*{step}:40,format={pixels}{more}" -vsync 0 -c:v ffv1 -c:a flac {name}'
+    )
 
 
 def probe(path, entries="-show_streams -show_format -show_chapters"):
