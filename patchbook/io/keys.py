@@ -22,7 +22,7 @@ from .sources import VideoSource, numbered_images
 # %% auto #0
 __all__ = ['parse_places', 'places_of', 'converted', 'read_keys', 'write_still']
 
-# %% ../../nbs/6_toolbox/41_key_files.ipynb #c7047ddf
+# %% ../../nbs/6_toolbox/41_key_files.ipynb #8a8a693d
 def parse_places(text: str) -> list[int]:
     """Frame numbers from text such as "0,12,40"."""
     words = text.replace(",", " ").split()
@@ -46,10 +46,11 @@ def places_of(keys: VideoSource, rate: Fraction) -> Sequence[int]:
             and (not in_a_row or places == [0])
         ):
             return places
-    elif (period := round(rate / keys.look.rate)) > 1 and abs(
-        rate / keys.look.rate / period - 1
-    ) < 0.002:
-        return range(0, 10**12, period)
+    else:
+        with closing(keys.frames()) as frames:
+            spacing = next(frames).duration * rate  # surer than the rate that FFmpeg guesses
+        if (period := round(spacing)) > 1 and abs(spacing - period) < 0.15:
+            return range(0, 10**12, period)
     raise ValueError(f"{keys.path} does not say which frames its keys are; give --period or --at")
 
 # %% ../../nbs/6_toolbox/41_key_files.ipynb #bc7999c2
