@@ -57,6 +57,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'patchbook/commands/hybrid.py'),
                                            'patchbook.commands.hybrid._check_distinct': ( '6_toolbox/hybrid_command.html#_check_distinct',
                                                                                           'patchbook/commands/hybrid.py'),
+                                           'patchbook.commands.hybrid._check_match': ( '6_toolbox/hybrid_command.html#_check_match',
+                                                                                       'patchbook/commands/hybrid.py'),
                                            'patchbook.commands.hybrid._groups': ( '6_toolbox/hybrid_command.html#_groups',
                                                                                   'patchbook/commands/hybrid.py'),
                                            'patchbook.commands.hybrid._jobs': ( '6_toolbox/hybrid_command.html#_jobs',

@@ -63,7 +63,7 @@ def _check_distinct(**paths: Path) -> None:
         ):
             raise ValueError(f"{one} and {other} are both {first}; each needs a name of its own")
 
-# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #8ce1ca54
+# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #807f2175
 @contextmanager
 def _staged(path: Path, overwrite: bool) -> Iterator[Path]:
     """A place to write KEYS, which is a folder if its name has no extension."""
@@ -79,7 +79,10 @@ def _staged(path: Path, overwrite: bool) -> Iterator[Path]:
         draft = Path(staging.name, "stills" if stills else path.name)
         if stills:
             draft.mkdir()
-        yield draft
+        try:
+            yield draft
+        except FileError as error:
+            raise FileError(str(error).replace(str(draft), str(path))) from error
         with blamed_on(path, "cannot write: "):
             if path.is_dir():
                 path.resolve().rename(Path(staging.name, "old"))
@@ -198,9 +201,25 @@ def _restored(frame: Frame, sides: list[list[Key]], look: Look, method: Restorer
         planes[:3] = planes[1], planes[2], planes[0]
     return replace(frame, planes=tuple(planes))
 
-# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #b88f625f
+# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #9793806d
+def _check_match(key: Key, frame: Frame, number: int, low: VideoSource, guessed: bool) -> None:
+    if (
+        abs(key.small - _groups(frame.planes, low.look)[0] * (255 / low.look.layout.white)).mean()
+        > 5
+    ):
+        if guessed:
+            raise ValueError(
+                f"by the names or the rate of KEYS, a key is for frame {number}, "
+                "but it does not look like that frame; give --period or --at"
+            )
+        low.report.note("some keys do not match their frames; check --period or --at")
+
+# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #0d62f460
 def _jobs(
-    frames: Iterator[Frame], low: VideoSource, keys: Iterator[tuple[int, tuple[Image, ...]]]
+    frames: Iterator[Frame],
+    low: VideoSource,
+    keys: Iterator[tuple[int, tuple[Image, ...]]],
+    guessed: bool,
 ) -> Iterator[tuple[Frame, list[list[Key]]]]:
     """Each frame with its keys; or the key itself, with none."""
     from patchbook.video.bands import Key
@@ -217,16 +236,13 @@ def _jobs(
         )
         for place, planes in keys
     )
-    earlier, later, number = [], next(coming, None), 0
+    earlier, later, number, last, step = list[list[Key]](), next(coming, None), 0, 0, 0
     for number, frame in enumerate(frames):
         if frame.planes[0].shape != look.shape:
             raise ValueError(f"{low.path} changes size at frame {number}; cut it there")
         if later and later[0] == number:
-            gap = abs(
-                later[2][0].small - _groups(frame.planes, look)[0] * (255 / look.layout.white)
-            )
-            if gap.mean() > 5:
-                low.report.note("some keys do not match their frames; check --period or --at")
+            _check_match(later[2][0], frame, number, low, guessed)
+            last, step = number, number - last if earlier else 0
             yield replace(frame, planes=later[1]), []
             earlier, later = [later[2]], next(coming, None)
         else:
@@ -235,8 +251,10 @@ def _jobs(
         raise ValueError(f"the first key is for frame {later[0]}, but the last frame is {number}")
     if later:
         low.report.note(f"it ends at frame {number}, before the key for frame {later[0]}")
+    elif 0 < step < number - last:
+        low.report.note(f"the keys stop at frame {last}, well before its last, {number}")
 
-# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #690e6d58
+# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #74f23bb6
 def _restorer(name: str | None) -> Restorer:
     from patchbook.api import HYBRID_UPSCALERS, find_method
     from patchbook.video.guided import along_keys
@@ -255,10 +273,14 @@ def _open_keys(path: Path, low: Look) -> VideoSource:
         if path.is_dir() and not numbered_images(path):
             raise ValueError("there are no keys: the folder holds no images")
         keys = open_video(path)
+        (height, width), (tall, wide) = low.shape, keys.look.shape
+        if low.matrix and low.matrix[0] == 0 and (height - width) * (tall - wide) < 0:
+            way = "anticlockwise" if low.matrix[1] > 0 else "clockwise"
+            raise ValueError(f"LOW is stored on its side; turn the keys 90° {way} to match")
         check_sizes(low.shape, keys.look.shape)
     return keys
 
-# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #d34b97ed
+# %% ../../nbs/6_toolbox/42_hybrid_command.ipynb #a85bbd8e
 _METHODS = "guided (the default), predefined, exhaustive, dwsr or tnlm."
 
 
@@ -293,7 +315,7 @@ def restore(
     with closing(read_keys(sharp, places or places_of(sharp, look.rate), look)) as placed:
 
         def job(frames: Iterator[Frame]) -> Iterator[Frame]:
-            jobs = _jobs(warn_of_fields(small, frames), small, placed)
+            jobs = _jobs(warn_of_fields(small, frames), small, placed, guessed=places is None)
             return map_ahead(
                 lambda j: _restored(*j, look, restorer) if j[1] else j[0], jobs, workers
             )

@@ -22,7 +22,7 @@ from .sources import VideoSource, numbered_images
 # %% auto #0
 __all__ = ['parse_places', 'places_of', 'converted', 'read_keys', 'write_still']
 
-# %% ../../nbs/6_toolbox/41_key_files.ipynb #8a8a693d
+# %% ../../nbs/6_toolbox/41_key_files.ipynb #3017496e
 def parse_places(text: str) -> list[int]:
     """Frame numbers from text such as "0,12,40"."""
     words = text.replace(",", " ").split()
@@ -38,6 +38,8 @@ def places_of(keys: VideoSource, rate: Fraction) -> Sequence[int]:
     """The frame numbers that KEYS itself gives, for small frames at `rate`."""
     if keys.path.is_dir():
         found = [re.findall("[0-9]+", path.stem) for path in numbered_images(keys.path)]
+        if len(found) == 1 and numbered_images(keys.path)[0].stem.isdecimal():
+            return [int(found[0][0])]
         places = [int(numbers[-1]) for numbers in found if numbers]
         in_a_row = places == list(range(places[0], places[0] + len(places))) if places else True
         if (

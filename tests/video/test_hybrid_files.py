@@ -75,6 +75,30 @@ def test_keys_that_cannot_be_placed_are_refused(run):
     assert "do not match" in run("hybrid restore low.mkv keys.mkv out.mkv --period 3")
 
 
+def test_doubtful_places_are_reported(run):
+    pan("in.mkv", step=8)
+    run("hybrid split in.mkv low.mkv one --at 3")
+    run("hybrid restore low.mkv one out.mkv")
+    os.rename("one/000003.png", "one/DSC_0001.png")
+    ffmpeg("-i in.mkv -frames:v 1 one/DSC_0005.png")
+    refused(run, "restore low.mkv one other.mkv", "frame 1, but it does not look like")
+    assert "keys stop at frame 2" in run("hybrid restore low.mkv one other.mkv --period 2")
+
+
+def test_upright_keys_for_a_turned_video_are_told_which_way_to_go(run):
+    pan("in.mkv")
+    run("hybrid split in.mkv low.mp4 keys.mkv")
+    ffmpeg("-i low.mp4 -an -c copy -metadata:s:v rotate=90 turned.mp4")
+    if not video("turned.mp4").get("side_data_list"):  # later FFmpegs have another option
+        ffmpeg("-display_rotation 90 -i low.mp4 -an -c copy turned.mp4")
+    ffmpeg("-i turned.mp4 -vf scale=96:128 upright.mkv")
+    stored = plane("low.mp4")[0]
+    way = min(
+        (1, -1), key=lambda k: np.std(np.rot90(plane("upright.mkv")[0, ::2, ::2], k) / 1 - stored)
+    )
+    refused(run, "restore turned.mp4 upright.mkv out.mkv", "° " + "anti" * (way == 1) + "clockwise")
+
+
 def test_a_failed_split_leaves_nothing_and_replaces_nothing(run, tmp_path):
     pan("in.mkv")
     (tmp_path / "photos").mkdir()
@@ -83,6 +107,7 @@ def test_a_failed_split_leaves_nothing_and_replaces_nothing(run, tmp_path):
         "in.mkv low.mkv photos --overwrite": "other things",
         "in.mkv low.mkv in.mkv --overwrite": "name of its own",
         "in.mkv low.txt keys.mkv": "end its name",
+        "in.mkv low.mkv keys.xyz": r"^keys\.xyz: cannot write",
         "in.mkv low.mkv stills --at 0,50": "the last is 11",
         "in.mkv low.mkv keys.mkv --scale 1": "--scale",
     }.items():
