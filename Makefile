@@ -2,14 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lab docs export lint bench
+.PHONY: demo test test-site test-install lab docs export lint bench
 
 demo: $(VENV)/installed  ## Restore a bundled photo and save a before-and-after figure
 	$(BIN)/patchbook demo --overwrite
 
-test: $(VENV)/installed-dev  ## Run pytest, then every notebook
-	$(BIN)/pytest $(PYTEST_OPTIONS)
+test: $(VENV)/installed-test  ## Run pytest, then every notebook
+	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
 	$(BIN)/nbdev-test --n-workers 2
+
+test-site: $(VENV)/installed-dev  ## Build the site, and test it and JupyterLab in a browser
+	$(BIN)/pytest tests/browser
+
+test-install: $(VENV)/installed-dev  ## Install a wheel, an sdist and a git URL, and use each
+	$(BIN)/pytest tests/install
 
 lab: $(VENV)/installed-lab  ## Open the book in JupyterLab
 	$(BIN)/jupyter lab --allow-root --notebook-dir nbs nbs/index.ipynb

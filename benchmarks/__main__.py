@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import (
+    choosing,
     collaborative,
     deinterlacing,
     denoising,
@@ -28,10 +29,13 @@ from patchbook.io.safe import safe_output
 
 RESULTS = Path(__file__).with_name("results.json")
 SECTIONS: dict[str, Callable[[], dict[str, Any]]] = {
+    "denoisers": choosing.denoisers,
+    "upscalers": choosing.upscalers,
     "speed": denoising.speed,
     "sizes": denoising.nlm_speed,
     "startup": resources.startup,
     "large": resources.large_photos,
+    "chunked": resources.chunked,
     "nlm": denoising.nlm_quality,
     "nonuniform": denoising.nonuniform_quality,
     "whole-image": denoising.whole_image_quality,

@@ -15,8 +15,8 @@ from benchmarks.resources import PEAK_GB, noisy_photo, run
 from benchmarks.timing import race
 from patchbook.core.arrays import Image, from_planes, to_planes
 from patchbook.core.metrics import psnr
-from patchbook.core.noise import add_noise
-from patchbook.denoising.collaborative import FIRST, SECOND, collaborative, rotated, run_passes
+from patchbook.core.noise import add_noise, rotated
+from patchbook.denoising.collaborative import FIRST, SECOND, collaborative, run_passes
 from patchbook.denoising.trials import variants
 
 _LARGE_JOB = f"""

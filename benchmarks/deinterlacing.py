@@ -120,11 +120,12 @@ def speed() -> dict[str, Any]:
         job = partial(deinterlace_frames, method=method, data_range=255, workers=2)
         overlap(open_video(path).frames(), job, lambda _: None)
 
-    jobs = {"bwdif": partial(peer, "bwdif")} | {m: partial(ours, m) for m in ("bob", "adaptive")}
+    jobs = {name: partial(peer, name) for name in ("bwdif", "yadif")}
+    jobs |= {name: partial(ours, name) for name in ("bob", "adaptive")}
     seconds = race(jobs, rounds=5)
     with TemporaryDirectory() as folder:
         whole = partial(run, COMMAND, "deinterlace", path, Path(folder, "out.mp4"), "--overwrite")
-        slow = {method: partial(ours, method) for method in ("viterbi", "forward-backward")}
+        slow = {m: partial(ours, m) for m in ("viterbi", "forward-backward", "motion-compensated")}
         seconds |= race(slow | {"the command, to H.264": whole}, rounds=1)
     length = sum((frame.duration for frame in open_video(path).frames()), Fraction(0))
     return {"seconds": seconds, "clip seconds": round(float(length), 2)}

@@ -46,6 +46,8 @@ def speed() -> dict[str, Any]:
     noisy = add_noise(truth / np.float32(255), 0.1)
     jobs: dict[str, Any] = {"BM3D": partial(bm3d_package, noisy, 0.1)}
     for scale in (2, 4):
+        for name in ("nearest", "bilinear"):
+            jobs[f"{name} ×{scale}"] = partial(METHODS[name], truth[::scale, ::scale], scale)
         for name, method in (("patches", patches), ("con-patch", con_patch)):
             jobs[f"{name} ×{scale}"] = partial(afresh, method, scale)
     return race(jobs, rounds=3)

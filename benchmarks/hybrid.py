@@ -9,7 +9,7 @@ import PIL.Image
 
 from benchmarks.clips import CLIPS, load_clip, score_table
 from benchmarks.timing import race
-from patchbook.api import upscale_hybrid
+from patchbook.api import HYBRID_UPSCALERS, upscale_hybrid
 from patchbook.core.arrays import Image
 from patchbook.core.metrics import psnr
 from patchbook.trials import coded_hybrid, through_h264
@@ -70,7 +70,7 @@ def speed() -> dict[str, Any]:
     def peer() -> object:
         return [cv2.fastNlMeansDenoising(frame, None, 10, 7, 21) for c in clips for frame in c[1:6]]
 
-    jobs = {name: partial(restore, name) for name in ("guided", "dwsr", "predefined", "exhaustive")}
+    jobs = {name: partial(restore, name) for name in HYBRID_UPSCALERS}
     return {name: round(s / 20, 4) for name, s in race({"OpenCV": peer, **jobs}, rounds=3).items()}
 
 

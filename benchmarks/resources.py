@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+import zarr
 
 from benchmarks.timing import race
 from patchbook.core.noise import add_noise
@@ -37,6 +38,18 @@ for _ in range(3):
     pb.denoise(image, 25, method="nlm", workers=2)
     durations.append(time.perf_counter() - start)
 print(json.dumps({{"call": sorted(durations)[1], "command": command, "peak GB": peak}}))
+"""
+
+_CHUNKED_JOB = f"""
+import json, re, sys, time
+import dask.array as da
+import numpy as np
+import patchbook as pb
+start = time.perf_counter()
+options = {{"sigma": 0.1, "method": "nlm", "workers": 2, "meta": np.empty((0, 0), np.float32)}}
+clean = da.map_overlap(pb.denoise, da.from_zarr(sys.argv[1]), depth=15, boundary="none", **options)
+clean.to_zarr(sys.argv[2], compute=False).compute(scheduler="synchronous")
+print(json.dumps({{"seconds": time.perf_counter() - start, "peak GB": {PEAK_GB}}}))
 """
 
 
@@ -84,3 +97,15 @@ def large_photos() -> dict[str, Any]:
             )
         measured[f"{height * width / 1e6:g}"] = {name: round(v, 3) for name, v in report.items()}
     return measured
+
+
+def chunked() -> dict[str, Any]:
+    """`nlm` under `map_overlap`, from one Zarr array of 16384×16384 floats to another."""
+    piece = add_noise(np.tile(photo("camera", grey=True, size=512), (4, 4)), 0.1)
+    with TemporaryDirectory() as folder:
+        source = f"{folder}/in.zarr"
+        image = zarr.create_array(source, shape=(16384, 16384), chunks=piece.shape, dtype="f4")
+        for block in np.ndindex(8, 8):
+            image.blocks[block] = piece
+        report = json.loads(run(sys.executable, "-c", _CHUNKED_JOB, source, f"{folder}/out.zarr"))
+    return {name: round(v, 2) for name, v in ({"image GB": image.nbytes / 1e9} | report).items()}

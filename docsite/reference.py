@@ -12,8 +12,10 @@ from docsite.pages import fenced
 from patchbook import cli
 
 _JOBS = (
+    "batch",
     "database",
     "deinterlace",
+    "denoise",
     "depth",
     "flow",
     "hybrid",

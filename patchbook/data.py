@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import PIL.Image
 
-from .core.arrays import Floats, check_count, check_image, to_planes
+from .core.arrays import LUMA, Floats, check_count, check_image, to_planes
 from .io.images import read_image
 
 # %% auto #0
@@ -57,7 +57,7 @@ def photo(source: str | PathLike[str], *, grey: bool = False, size: int | None =
     checked = check_image(read_image(source))
     planes = list(to_planes(checked.colour, checked.data_range))
     if grey and len(planes) == 3:
-        planes = [np.average(planes, axis=0, weights=[0.299, 0.587, 0.114]).astype(np.float32)]
+        planes = [np.average(planes, axis=0, weights=LUMA).astype(np.float32)]
     if size is not None:
         planes = [_square(plane, check_count("size", size, least=1)) for plane in planes]
     return planes[0] if grey else np.stack(planes * (3 // len(planes)), axis=-1)

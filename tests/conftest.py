@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,17 +9,21 @@ import pytest
 
 from patchbook.core.noise import add_noise
 from patchbook.data import photo
+from tests.tools import MAIN
 
 
-def pytest_addoption(parser):
-    parser.addoption("--require-browser", action="store_true", help="fail, not skip, without one")
+@pytest.fixture(scope="session")
+def run_folder(tmp_path_factory):
+    """A folder for this run, which all its processes share."""
+    own = tmp_path_factory.getbasetemp()
+    return own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
 
 
 @pytest.fixture(scope="session", autouse=True)
-def private_cache(tmp_path_factory):
+def private_cache(run_folder):
     """Default databases are built afresh, and never in the user's own cache."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PATCHBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("PATCHBOOK_CACHE", str(run_folder / "cache"))
         yield
 
 
@@ -63,6 +68,13 @@ def python(tmp_path):
 
 
 @pytest.fixture
+def bounds_checked(python, run_folder):
+    """Run a program whose kernels check every index. Unoptimised, they compile much sooner."""
+    options = {"NUMBA_CACHE_DIR": str(run_folder / "checked"), "NUMBA_OPT": "0"}
+    return partial(python, NUMBA_BOUNDSCHECK="1", **options)
+
+
+@pytest.fixture
 def patchbook(python):
     """Run a command line, whose arguments hold no spaces."""
-    return lambda line: python("from patchbook.cli import main; main()", *line.split())
+    return lambda line: python(MAIN, *line.split())

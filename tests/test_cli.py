@@ -13,8 +13,7 @@ import tifffile
 import patchbook as pb
 from patchbook.io.images import read_picture, write_picture
 from patchbook.io.picture import Picture
-
-MAIN = "from patchbook.cli import main; main()"
+from tests.tools import MAIN
 
 
 @pytest.fixture

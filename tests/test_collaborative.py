@@ -141,7 +141,7 @@ def test_faint_noise_on_strong_repeating_edges(sigma):
     assert np.abs(collaborative(add_noise(board, sigma), sigma) - board).max() < 6 * sigma + 2e-7
 
 
-def test_no_read_or_write_is_out_of_bounds(python, tmp_path):
+def test_no_read_or_write_is_out_of_bounds(bounds_checked):
     program = (
         "import numpy as np, patchbook as pb\n"
         "for shape in [(1, 1), (2, 70, 3), (10, 9), (67, 171)]:\n"
@@ -149,7 +149,7 @@ def test_no_read_or_write_is_out_of_bounds(python, tmp_path):
         "    pb.denoise(image, 0.1, passes=3), pb.denoise(image, 0.1, patch_radius=1, members=3)\n"
         "    [pb.upscale(image, s, fast=fast) for s in (2, 3, 4) for fast in (False, True)]"
     )
-    done = python(program, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
+    done = bounds_checked(program)
     assert done.returncode == 0, done.stderr
 
 

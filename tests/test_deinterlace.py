@@ -193,7 +193,7 @@ def test_learning_beats_the_guessed_exponents(truth):
     assert learned > guessed + 1
 
 
-def test_kernels_stay_inside_their_arrays(python, tmp_path):
+def test_kernels_stay_inside_their_arrays(bounds_checked):
     """The widest stencils, on the smallest frames."""
     program = """
 import numpy as np, patchbook as pb
@@ -206,7 +206,7 @@ for shape in [(2, 1), (3, 2), (5, 33), (5, 65), (99, 7)]:
     for options in [{}, {"blend": blend}, {"method": "viterbi", "candidates": far}]:
         assert np.isfinite(list(pb.deinterlace(frames, **options))).all()
 """
-    done = python(program, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
+    done = bounds_checked(program)
     assert done.returncode == 0, done.stderr
 
 

@@ -109,7 +109,7 @@ def test_filters_and_warps_agree_with_scipy(shape):
     assert np.allclose(warp(spline(plane), flow), expected, atol=1e-3)
 
 
-def test_motion_kernels_stay_inside_their_arrays(python, tmp_path):
+def test_motion_kernels_stay_inside_their_arrays(bounds_checked):
     program = f"""
 import numpy as np, patchbook as pb
 from patchbook.api import FLOWS, INTERPOLATORS
@@ -123,7 +123,7 @@ for shape in {[*SHAPES, (201, 203)]}:
     assert np.isfinite(list(pb.interpolate_frames(frames, method="blocks", size=8, radius=0))).all()
     assert np.isfinite(list(pb.deinterlace(frames, method="motion-compensated"))).all()
 """
-    done = python(program, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
+    done = bounds_checked(program)
     assert done.returncode == 0, done.stderr
 
 

@@ -134,7 +134,7 @@ def test_mistakes_are_explained(shapes, options, message):
         restored([np.zeros(shape) for shape in shapes], **options)
 
 
-def test_the_search_stays_inside_its_arrays(python, tmp_path):
+def test_the_search_stays_inside_its_arrays(bounds_checked):
     program = """
 import numpy as np
 from patchbook.video.transfer import Borrowing, transfer
@@ -143,7 +143,7 @@ for shape in [(1, 1), (2, 29), (57, 28)]:
     for rule in (Borrowing(0), Borrowing(5, enough=1), Borrowing(2, None)):
         assert np.isfinite(transfer(planes[0], planes[1:], planes[None, 1:], rule).values).all()
 """
-    done = python(program, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
+    done = bounds_checked(program)
     assert done.returncode == 0, done.stderr
 
 

@@ -178,7 +178,7 @@ def test_kernels_compile_for_one_signature_only(noisy):
         assert max(counts.values()) == 1, counts
 
 
-def test_kernels_stay_inside_their_arrays(python, tmp_path):
+def test_kernels_stay_inside_their_arrays(bounds_checked):
     program = """
 import numpy as np, patchbook as pb
 for shape in [(1, 1), (3, 40, 3), (33, 2)]:
@@ -187,5 +187,5 @@ for shape in [(1, 1), (3, 40, 3), (33, 2)]:
     pb.denoise(image, 0.2, method="nlm")
     pb.denoise(image, 0.2, method="nonuniform", thresholds=(1.5, 2))
 """
-    done = python(program, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
+    done = bounds_checked(program)
     assert done.returncode == 0, done.stderr

@@ -1,14 +1,9 @@
-"""`patchbook lessons`, from a checkout and from a built wheel."""
-
-import subprocess
-import sys
-import zipfile
+"""`patchbook lessons`, from a checkout."""
 
 import nbformat
 
 from docsite.book import ROOT, read_book
-
-MAIN = "from patchbook.cli import main; main()"
+from tests.tools import MAIN
 
 
 def test_solutions_are_left_out_and_nothing_else(python, tmp_path):
@@ -45,14 +40,3 @@ def test_a_file_in_the_way_gets_one_line(python, tmp_path):
     (tmp_path / "book").touch()
     done = python(MAIN, "lessons", "book")
     assert done.returncode == 1 and done.stderr.count("\n") == 1 and "cannot write" in done.stderr
-
-
-def test_the_wheel_carries_the_book(python, tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "installed")
-    report = "from patchbook.data import *; print(book_folder(), 'nlm' in results());"
-    done = python(report + MAIN, "lessons", "book", PYTHONPATH=str(tmp_path / "installed"))
-    assert done.stdout.startswith(f"{tmp_path}/installed/patchbook/_book True")
-    assert all((tmp_path / "book" / page).is_file() for page in read_book().pages)

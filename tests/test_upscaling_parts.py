@@ -206,7 +206,7 @@ def test_kernels_compile_for_one_signature_only(clean):
         assert max(counts.values()) == 1, counts
 
 
-def test_kernels_stay_inside_their_arrays(python, tmp_path):
+def test_kernels_stay_inside_their_arrays(bounds_checked):
     program = """
 import numpy as np, patchbook as pb
 for shape in [(1, 1), (3, 170), (33, 2)]:
@@ -217,5 +217,5 @@ for shape in [(1, 1), (3, 170), (33, 2)]:
     pb.upscale(image, 2, method="trellis")
     pb.upscale(image, 1.7, method="nonuniform", examples=500, spacing=3, extension=6)
 """
-    done = python(program, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
+    done = bounds_checked(program)
     assert done.returncode == 0, done.stderr

@@ -14,8 +14,11 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 # %% auto #0
-__all__ = ['Image', 'Floats', 'Indices', 'Keys', 'CheckedImage', 'channels_last', 'check_count', 'check_amount', 'white_level',
-           'check_image', 'working_white', 'to_planes', 'from_planes']
+__all__ = ['LUMA', 'Image', 'Floats', 'Indices', 'Keys', 'CheckedImage', 'channels_last', 'check_count', 'check_amount',
+           'white_level', 'check_image', 'working_white', 'to_planes', 'from_planes']
+
+# %% ../../nbs/1_foundations/01_images.ipynb #3b295145
+LUMA = 0.299, 0.587, 0.114
 
 # %% ../../nbs/1_foundations/01_images.ipynb #aeec6021
 Image = NDArray[Any]

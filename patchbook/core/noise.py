@@ -8,11 +8,18 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import CheckedImage, Image, check_amount, check_image, white_level
+from patchbook.core.arrays import (
+    CheckedImage,
+    Floats,
+    Image,
+    check_amount,
+    check_image,
+    white_level,
+)
 from .patches import patch_view
 
 # %% auto #0
-__all__ = ['add_noise', 'cosine_basis', 'estimate_sigma', 'resolve_sigma']
+__all__ = ['add_noise', 'cosine_basis', 'rotated', 'estimate_sigma', 'resolve_sigma']
 
 # %% ../../nbs/1_foundations/03_noise.ipynb #fa8ca071
 def add_noise(image: Image, sigma: float, *, rng: np.random.Generator | int = 0) -> Image:
@@ -51,6 +58,12 @@ def _variance(measure: Image, choose: Image) -> float:
     """The mean of `measure` over the 2% of blocks that have least of `choose`."""
     flattest = np.argsort(choose.sum(axis=1), kind="stable")[: max(len(choose) // 50, 32)]
     return float(measure[flattest].mean()) if measure.size else 0.0
+
+# %% ../../nbs/1_foundations/03_noise.ipynb #9af42bb5
+def rotated(planes: Floats, back: bool = False) -> Floats:
+    """Turn colour planes into one of brightness and others of colour differences, or `back`."""
+    basis = cosine_basis(len(planes)).astype(np.float32)
+    return np.asarray(np.einsum("ab,bhw->ahw", basis.T if back else basis, planes))
 
 # %% ../../nbs/1_foundations/03_noise.ipynb #942451c1
 def _noise_variance(low: Image, high: Image) -> float:

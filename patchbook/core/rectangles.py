@@ -8,12 +8,14 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Floats, Image, Indices, Keys
 from .jit import inline, kernel
 
 # %% auto #0
-__all__ = ['Thresholds', 'Rectangle', 'best_rectangle', 'rectangle_costs', 'rectangle_shapes', 'check_thresholds']
+__all__ = ['Thresholds', 'Rectangle', 'best_rectangle', 'rectangle_costs', 'rectangle_shapes', 'check_thresholds',
+           'by_thresholds']
 
 # %% ../../nbs/1_foundations/08_rectangles.ipynb #17cf7aca
 class Rectangle(NamedTuple):
@@ -194,3 +196,11 @@ def check_thresholds(thresholds: Thresholds) -> tuple[float, float] | Literal["a
             "thresholds must be 'auto', None, or (grow, shrink) with 0 <= grow <= shrink"
         )
     return float(pair[0]), float(pair[1])
+
+
+def by_thresholds(
+    differences: Floats, thresholds: tuple[float, float], least: int, fixed: int, most: int
+) -> list[tuple[NDArray[np.bool_], int, int]]:
+    """The pairs that may grow, shrink and do either, each with its least and its greatest reach."""
+    good, poor = differences < thresholds[0], differences > thresholds[1]
+    return [(good, fixed, most), (poor, least, fixed), (~(good | poor), least, most)]

@@ -21,7 +21,7 @@ from patchbook.core.arrays import (
     to_planes,
 )
 from ..core.context import Context, context_distances, histograms
-from ..core.noise import cosine_basis, resolve_sigma
+from ..core.noise import resolve_sigma, rotated
 from ..core.patches import cut_with_halo
 from patchbook.core.tiles import (
     Progress,
@@ -35,7 +35,7 @@ from .groups import find_groups, patch_offsets
 from .joint import UNGUIDED, Shrinkage, vote_on_noise
 
 # %% auto #0
-__all__ = ['FIRST', 'SECOND', 'Grouper', 'Pass', 'matching_on', 'run_pass', 'schedule', 'run_passes', 'rotated', 'collaborative']
+__all__ = ['FIRST', 'SECOND', 'Grouper', 'Pass', 'matching_on', 'run_pass', 'schedule', 'run_passes', 'collaborative']
 
 # %% ../../nbs/2_denoising/05_collaborative.ipynb #c767b252
 class Pass(NamedTuple):
@@ -164,12 +164,6 @@ def run_passes(
         share = portion(progress, index / len(steps), (index + 1) / len(steps))
         guide = run_pass(noisy, guide, step, group, workers=workers, progress=share)
     return guide
-
-# %% ../../nbs/2_denoising/05_collaborative.ipynb #4d3944d7
-def rotated(planes: Floats, back: bool = False) -> Floats:
-    """Turn colour planes into one of brightness and others of colour differences, or `back`."""
-    basis = cosine_basis(len(planes)).astype(np.float32)
-    return np.asarray(np.einsum("ab,bhw->ahw", basis.T if back else basis, planes))
 
 # %% ../../nbs/2_denoising/05_collaborative.ipynb #5b1958fc
 def _adjusted(

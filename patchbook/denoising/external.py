@@ -26,7 +26,7 @@ from patchbook.core.arrays import (
 from ..core.examples import Examples, Recipe
 from ..core.jit import decay, kernel, reduction
 from ..core.neighbours import NeighbourIndex
-from ..core.noise import cosine_basis, resolve_sigma
+from ..core.noise import resolve_sigma, rotated
 from ..core.patches import overlap_add, patch_view
 from ..core.tiles import Progress, filter_in_tiles
 from ..database import Database, open_database
@@ -227,7 +227,7 @@ def denoise_from(
 
     job = _Job(database, database.index(finder, build), finder, settings, sigma)
     halo = radius + max(finder.reach(database.recipe), radius + 10)
-    mix = (cosine_basis(image.colours) / math.sqrt(image.colours)).astype(np.float32)
+    root = math.sqrt(image.colours)
     lift = np.zeros((image.colours, 1, 1), np.float32)
     lift[1:] = 0 if settings.remove_means else 0.5  # differences are signed, and examples are not
     low, high = (
@@ -236,9 +236,11 @@ def denoise_from(
     )
 
     def denoise_tile(planes: Floats) -> Floats:
-        mixed = np.einsum("mc,cij->mij", mix, planes) + lift
+        mixed = rotated(planes) / root + lift
         restored = np.array([_denoise_plane(job, plane, halo) for plane in mixed]) - lift
-        return np.asarray(np.einsum("mc,mij->cij", image.colours * mix, restored).clip(low, high))
+        return np.asarray(
+            rotated(np.asarray(root * restored, np.float32), back=True).clip(low, high)
+        )
 
     return filter_in_tiles(
         image, denoise_tile, halo=halo, side=128, unit=white, workers=workers, progress=progress

@@ -28,7 +28,7 @@ from ..core.mixtures import fit_mixture
 from ..core.neighbours import NeighbourIndex
 from ..core.noise import resolve_sigma
 from ..core.patches import cut_with_halo, patch_view
-from ..core.rectangles import Thresholds, check_thresholds, rectangle_costs
+from ..core.rectangles import Thresholds, by_thresholds, check_thresholds, rectangle_costs
 from ..core.tiles import Progress, Tile, filter_in_tiles, run_threaded, split_into_tiles
 
 # %% auto #0
@@ -99,10 +99,8 @@ def _resize(
 ) -> None:
     """Replace each fixed-size distance above `floor` by the cost of its best rectangle."""
     fixed, longest = search.patch_radius, search.patch_radius + search.extension
-    differences, needed = np.sqrt(costs), costs > floor
-    grow, shrink = differences < limits[0], differences > limits[1]
-    groups = [(grow, fixed, longest), (shrink, 1, fixed), (~(grow | shrink), 1, longest)]
-    for group, least, most in groups:
+    needed = costs > floor
+    for group, least, most in by_thresholds(np.sqrt(costs), limits, 1, fixed, longest):
         chosen = group & needed
         costs[chosen] = rectangle_costs(planes, here[chosen], planes, there[chosen], least, most)
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from patchbook.core.arrays import (
+    LUMA,
     CheckedImage,
     Floats,
     Image,
@@ -77,7 +78,7 @@ class FlowOptions(TypedDict, total=False):
 
 def brightness(image: CheckedImage, white: float) -> Floats:
     """One plane in grey levels, from 0 to 255. Colour becomes luma, and alpha is ignored."""
-    shares = [0.299, 0.587, 0.114] if image.colours == 3 else [1]
+    shares = LUMA if image.colours == 3 else [1]
     terms = [
         np.multiply(image.pixels[..., k], 255 * share / white, dtype=np.float32)
         for k, share in enumerate(shares)

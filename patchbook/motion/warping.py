@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Image
 from ..core.jit import inline, kernel
+from ..core.resampling import spline_sharpener
 from .filters import floats, gradient, over_rows, reflected, separable
 
 # %% auto #0
@@ -30,7 +31,7 @@ def spline_shares(t: np.float32) -> Four:
     )
 
 # %% ../../nbs/4_motion/03_warping.ipynb #ae1fd8dc
-_SHARPEN = np.sqrt(3) * (np.sqrt(3) - 2) ** np.abs(np.arange(-7, 8))
+_SHARPEN = spline_sharpener(7)
 _SHARPEN /= _SHARPEN.sum()
 
 

@@ -24,7 +24,7 @@ __all__ = ['Step', 'one_step']
 
 # %% ../../nbs/3_upscaling/04_local_search.ipynb #a2356324
 class Step(NamedTuple):
-    """The settings of one enlargement by (N + 1) / N."""
+    """The settings of one enlargement by (n + 1) / n."""
 
     n: int
     patch_radius: int = 2
@@ -228,7 +228,7 @@ def one_step(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Floats:
-    """Enlarge a plane by (N + 1) / N, in whole periods. It is `combine(low band, detail)`."""
+    """Enlarge a plane by (n + 1) / n, in whole periods. It is `combine(low band, detail)`."""
     period = step.n + 1
     down, across = (math.ceil(side / step.n) for side in small.shape)
     large = np.empty((down * period, across * period), np.float32)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Floats, Image, Indices, check_count
 from ..core.enlarging import Enlargement
 from ..core.mixtures import fit_mixture
-from ..core.rectangles import Thresholds, check_thresholds, rectangle_shapes
+from ..core.rectangles import Thresholds, by_thresholds, check_thresholds, rectangle_shapes
 from ..core.tiles import Progress
 from ..database import Database
 from .exemplars import Finder, Matches, Settings, Shaper, with_exemplars
@@ -42,7 +42,7 @@ def rectangles(
     """The shaper that gives each pair its best rectangle, as far as the thresholds allow."""
     if isinstance(thresholds, str):
         thresholds = 0, shrink_threshold(sample_differences(finder, low))
-    grow, shrink = thresholds or (0, np.inf)
+    limits = thresholds or (0, np.inf)
     fixed, longest = finder.layout.patch_radius, finder.layout.reach
     shortest = min(least_radius, fixed)
 
@@ -50,9 +50,7 @@ def rectangles(
         costs = np.empty_like(matches.distances)
         reaches = np.empty((*costs.shape, 4), np.intp)
         differences = np.sqrt(matches.distances, dtype=float)
-        good, poor = differences < grow, differences > shrink
-        limits = (fixed, longest), (shortest, fixed), (shortest, longest)
-        for group, (least, most) in zip((good, poor, ~(good | poor)), limits, strict=True):
+        for group, least, most in by_thresholds(differences, limits, shortest, fixed, longest):
             ours = matches.features[None], matches.here[group]
             theirs = finder.atlas.features[None], matches.there[group]
             costs[group], reaches[group] = rectangle_shapes(*ours, *theirs, least, most)

@@ -25,7 +25,7 @@ __all__ = ['plan', 'self_examples']
 
 # %% ../../nbs/3_upscaling/03_self_examples.ipynb #a206d8e1
 def plan(scale: float) -> list[int]:
-    """The N of each step, smallest ratio first: the least overshoot with few small steps."""
+    """The n of each step, smallest ratio first: the least overshoot with few small steps."""
     plans = [[4] * a + [3] * b + [2] * c for a, b, c in product(range(3), range(3), range(30))]
     return min((steps for steps in plans if steps and _growth(steps) >= scale - 1e-9), key=_growth)
 
@@ -113,7 +113,7 @@ def self_examples(
         back_projection: Rounds of correction towards the input. The paper uses none.
         overshoot: How far the luma may go beyond the input's local range, as a share of that
             range. 0 allows no halos, and None, as in the paper, sets no limit.
-        steps: The N of each N+1:N step, such as (3, 2) for 4:3 and then 3:2. By default, the
+        steps: The n of each n+1:n step, such as (3, 2) for 4:3 and then 3:2. By default, the
             paper's order. A last resize reaches the exact scale.
         patch_radius: 2 gives 5×5 patches.
         search_radius: 5 gives a 10×10 window.

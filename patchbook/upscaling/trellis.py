@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Floats, Image, channels_last
 from ..core.enlarging import Enlargement, Render, enlarge
 from ..core.patches import cut_with_halo, mirrored
-from ..core.resampling import Taps, resample_tile
+from ..core.resampling import Taps, resample_tile, spline_sharpener
 from ..core.tiles import Progress, portion, run_threaded
 from patchbook.core.trellis import (
     count_transitions,
@@ -31,8 +31,7 @@ DIRECTIONS = np.array([(1, 0), (0, 1), (1, -1), (1, 1), (1, -2), (1, 2), (2, -1)
 # %% ../../nbs/3_upscaling/08_trellis.ipynb #29069828
 def spline_taps(length: int) -> Taps:
     """Cubic spline interpolation at every half pixel from -1 to `length` + 1/2, mirrored."""
-    cardinal = np.sqrt(3) * (np.sqrt(3) - 2) ** np.abs(np.arange(-9, 10))
-    halfway = np.convolve(cardinal, [1, 23, 23, 1], "valid")  # 16 taps; the rest are below 1e-4
+    halfway = np.convolve(spline_sharpener(9), [1, 23, 23, 1], "valid")  # other taps are tiny
     weights = np.array([np.arange(16) == 7, halfway / halfway.sum()], np.float32)
     sources = mirrored(-8, length + 9, length)[
         np.arange(2 * length + 4)[:, None] // 2 + np.arange(16)

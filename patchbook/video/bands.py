@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Image
+from ..core.enlarging import luma
 from ..core.resampling import LANCZOS, Curve, resample_tile, resizing
 from ..motion.filters import floats
 from .interlacing import as_stored
@@ -52,6 +53,4 @@ class Key(NamedTuple):
 
 def guide_of(planes: Floats) -> Floats:
     """The one plane on which channels are matched: the luma of RGB, or else the first."""
-    if len(planes) < 3:
-        return floats(planes[0])
-    return floats(0.299 * planes[0] + 0.587 * planes[1] + 0.114 * planes[2])
+    return floats(planes[0] if len(planes) < 3 else luma(planes[:3]))

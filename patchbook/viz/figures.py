@@ -9,6 +9,8 @@ import base64
 import html
 import io
 import math
+import subprocess
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -25,7 +27,7 @@ from ..core.metrics import psnr
 
 # %% auto #0
 __all__ = ['ORANGE', 'data_url', 'figure_html', 'display_bundle', 'show', 'Heat', 'panels', 'outline', 'zoom', 'scored', 'chart',
-           'table']
+           'table', 'shell']
 
 # %% ../../nbs/6_toolbox/02_figures.ipynb #45bc6349
 def data_url(pixels: Image) -> str:
@@ -196,3 +198,11 @@ def table(header: Sequence[str], rows: Iterable[Iterable[object]], *, digits: in
     body = "".join(line(row, "td") for row in rows)
     markup = f"<table><thead>{line(header, 'th')}</thead><tbody>{body}</tbody></table>"
     display_bundle({"text/html": markup, "text/plain": "Table: " + ", ".join(header)})
+
+# %% ../../nbs/6_toolbox/02_figures.ipynb #5c3b2be5
+def shell(command: str) -> int:
+    """Run `patchbook` with these arguments, print the exchange, and return the exit status."""
+    program = [sys.executable, "-c", "from patchbook.cli import main; main()", *command.split()]
+    done = subprocess.run(program, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    print(f"$ patchbook {command}\n{done.stdout}")
+    return done.returncode

@@ -16,12 +16,11 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 
 
 @pytest.fixture(scope="package")
-def browser(request):
+def browser():
     names = [os.environ["PATCHBOOK_BROWSER"]] if os.environ.get("PATCHBOOK_BROWSER") else NAMES
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
-        give_up = pytest.fail if request.config.getoption("--require-browser") else pytest.skip
-        give_up("no browser: install Chromium, or name it in PATCHBOOK_BROWSER")
+        pytest.fail("no browser: install Chromium, or name it in PATCHBOOK_BROWSER")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
 

@@ -12,9 +12,8 @@ import pytest
 
 from patchbook.io.sources import open_video
 from patchbook.io.video import BOXES, overlap, process_video
+from tests.tools import MAIN
 from tests.video.tools import ffmpeg, pattern, probe, times
-
-MAIN = "from patchbook.cli import main; main()"
 
 
 @pytest.mark.parametrize("name", ["in.ts", "in.mkv", "in.mp4", "in.avi"])

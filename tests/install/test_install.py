@@ -1,0 +1,77 @@
+"""patchbook as a user installs it: in a new environment, far from the checkout, and read-only."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import patchbook as pb
+from docsite.book import ROOT, read_book
+from patchbook.io.sources import open_video
+
+# Root may write to a read-only folder, unless it gives up that power.
+HUMBLE = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run([sys.executable, "-m", "build", "-s", "-w", "-o", folder, ROOT], check=True)
+    return folder
+
+
+@pytest.fixture(scope="module", params=["*.whl", "*.tar.gz", "git"])
+def place(request, built, tmp_path_factory):
+    """A folder with an environment and a home that cannot be written to."""
+    if request.param == "git" and not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    source = next(built.glob(request.param), None) or f"git+{ROOT.as_uri()}"
+    folder = tmp_path_factory.mktemp("place") / "Zoë's 写真 and more"
+    subprocess.run([sys.executable, "-m", "venv", folder / "env"], check=True)
+    subprocess.run([folder / "env/bin/python", "-m", "pip", "install", "-q", source], check=True)
+    (folder / "home").mkdir()
+    subprocess.run(["chmod", "-R", "a-w", folder / "env", folder / "home"], check=True)
+    yield folder
+    subprocess.run(["chmod", "-R", "u+w", folder], check=True)
+    shutil.rmtree(folder)
+
+
+def run(place, program, *words, status=0):
+    environment = {"HOME": str(place / "home"), "PATH": os.defpath, "LANG": "C.UTF-8"}
+    command = [*HUMBLE, place / "env/bin" / program, *words]
+    done = subprocess.run(command, cwd=place, env=environment, capture_output=True, text=True)
+    assert done.returncode == status, done.stderr
+    return done.stdout + done.stderr
+
+
+def test_the_package_is_typed_and_neither_it_nor_home_can_be_written(place):
+    (package,) = place.glob("env/lib/*/site-packages/patchbook")
+    assert (package / "py.typed").is_file()
+    program = "import os, patchbook as pb, patchbook.data as d; print(pb.__file__, *d.results());"
+    program += "print(os.access(pb.__path__[0], os.W_OK), os.access(os.environ['HOME'], os.W_OK))"
+    said = run(place, "python", "-c", program)
+    assert said.startswith(str(package)) and " nlm " in said and said.endswith("False False\n")
+
+
+def test_demo(place):
+    assert "Denoised, PSNR" in run(place, "patchbook", "demo", "première image.png")
+    assert pb.read_image(place / "première image.png").std() > 30
+
+
+def test_a_folder_of_video_is_enlarged_by_the_bundled_model(place, clean):
+    (place / "vidéos").mkdir()
+    np.stack([clean[..., 0]] * 3).tofile(place / "vidéos/un été.yuv")
+    raw = "--size", "80x64", "--pixel-format", "gray", "--lossless"
+    run(place, "patchbook", "upscale", "vidéos", "plus grand", "--fast", *raw)
+    frames = [frame.planes[0] for frame in open_video(place / "plus grand/un été.mkv").frames()]
+    assert len(frames) == 3 and pb.psnr(frames[2], pb.upscale(clean[..., 0], fast=True)) > 60
+    asked = "upscale", "vidéos", "loin", *raw, "--scheduler", "tcp://127.0.0.1:1"
+    assert "`cluster` extra" in run(place, "patchbook", *asked, status=1)
+
+
+def test_lessons_can_be_edited(place):
+    run(place, "patchbook", "lessons", "mes leçons")
+    assert all((place / "mes leçons" / page).stat().st_mode & 0o200 for page in read_book().pages)
