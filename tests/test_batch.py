@@ -71,6 +71,20 @@ def test_where_outputs_go(run, words, names):
     assert list(contents("out")) == names
 
 
+def test_a_sigma_in_the_wrong_units_gets_a_note(run, noisy):
+    pb.write_image("in/deep.png", noisy.astype(np.uint16) * 257)
+    pb.write_image("in/floats.tif", noisy / np.float32(255))
+    noted = [
+        line for line in run("denoise", "in", "out", *QUICK)[1].splitlines() if "units" in line
+    ]
+    assert [line.split(": ")[2] for line in noted] == ["in/deep.png", "in/floats.tif"]
+
+
+def test_an_odd_name_stays_on_one_line(run):
+    Path("in/two\nlines\x1b.png").touch()
+    assert run("denoise", "in", "out", *QUICK)[1].endswith("  in/two\\nlines\\x1b.png\n")
+
+
 def test_depth_maps(run, noisy):
     Path("maps").mkdir()
     np.save("maps/a.npy", small := noisy[:12, :12, 0].astype(np.float32))
@@ -88,7 +102,7 @@ def test_a_rerun_does_only_what_is_left_even_after_a_move(run):
     assert contents("moved/out") == first and os.stat("moved/out/a.png").st_mtime_ns == made
 
 
-@pytest.mark.parametrize("change", ["options", "input", "another input", "no record"])
+@pytest.mark.parametrize("change", ["options", "input", "another input", "output", "no record"])
 def test_what_was_made_otherwise_is_neither_finished_nor_replaced(run, clean, change):
     words = ["denoise", "in/a.png", "out/", *QUICK]
     run(*words)
@@ -98,6 +112,8 @@ def test_what_was_made_otherwise_is_neither_finished_nor_replaced(run, clean, ch
         pb.write_image("in/a.png", clean)
     elif change == "another input":
         words[1] = shutil.copy2("in/a.png", "a.png")
+    elif change == "output":
+        Path("out/a.png").write_bytes(b"")
     else:
         os.remove("out/.patchbook-record")
     before = contents("out")
@@ -159,6 +175,7 @@ def test_inputs_are_never_replaced_and_odd_ones_are_named(run):
         ("denoise in in", "output folder too"),
         ("denoise in/a.png in/b.TIF c.png", "need a folder"),
         ("denoise in out.png", "need a folder"),
+        ("denoise in film.gif", "need a folder"),
         ("denoise in out --method blur", "unknown method"),
         ("denoise in out --sigma -1", "sigma must be"),
         ("denoise in out --method nlm --passes 3", "--passes is for"),
@@ -228,7 +245,7 @@ def test_a_task_that_is_given_twice_is_done_once():
 
 
 def test_the_record_outlasts_damage_and_its_first_version_is_read():
-    first = '{"version": 1, "name": "a.png", "recipe": "r", "before": null}'
+    first = '{"version": 1, "name": "a.png", "recipe": "r", "before": null, "after": null}'
     Path("in/.patchbook-record").write_bytes(b'\xff\n[]\n%s\n{"version": 1, "na' % first.encode())
     Record(Path("in")).announce({Path("b.TIF"): "r"})
     states = [Record(Path("in")).state(Path(name), "r") for name in ("a.png", "b.TIF")]

@@ -13,12 +13,12 @@ import stat
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..io.safe import blamed_on, draft_prefix
 
 # %% auto #0
-__all__ = ['Stamp', 'stamp', 'recipe', 'Record', 'sweep']
+__all__ = ['Stamp', 'State', 'stamp', 'recipe', 'Record', 'sweep']
 
 # %% ../../nbs/6_toolbox/38_resuming.ipynb #e63aa53a
 Stamp = list[int] | None
@@ -43,42 +43,59 @@ def recipe(settings: Mapping[str, object], folder: Path) -> str:
 
 # %% ../../nbs/6_toolbox/38_resuming.ipynb #a918d9ef
 _VERSION = 1
+State = Literal["to do", "finished", "unknown", "other recipe", "altered"]
 
 
+class _Entry(NamedTuple):
+    recipe: str
+    before: Stamp
+    after: Stamp = None  # None until we hear that the output is written
+
+    def state(self, recipe: str, now: Stamp) -> State:
+        if recipe != self.recipe:
+            return "other recipe"
+        if self.after is not None:
+            return "finished" if now == self.after else "altered"
+        return "to do" if now == self.before else "finished"
+
+# %% ../../nbs/6_toolbox/38_resuming.ipynb #1afcd103
 class Record:
-    """What has been planned for the outputs of one folder."""
+    """What has been planned and done for the outputs of one folder."""
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.path = folder, folder / ".patchbook-record"
-        self._planned: dict[str, tuple[str, Stamp]] = {}
+        self._entries: dict[Path, _Entry] = {}
         with blamed_on(self.path):
             lines = self.path.read_bytes().splitlines() if self.path.exists() else []
         for line in lines:
             with suppress(ValueError, KeyError, TypeError):
-                if (entry := json.loads(line))["version"] == _VERSION:
-                    self._planned[entry["name"]] = entry["recipe"], entry["before"]
+                if (read := json.loads(line))["version"] == _VERSION:
+                    self._entries[Path(read["name"])] = _Entry(*(read[k] for k in _Entry._fields))
 
-    def state(self, name: Path, recipe: str) -> Literal["to do", "finished", "foreign"]:
-        """Whether an output is still to be made by `recipe`, was made by it, or is another's."""
-        now, planned = stamp(self.folder / name), self._planned.get(name.as_posix())
-        if now is None:
+    def state(self, name: Path, recipe: str) -> State:
+        """Whether an output is still to be made by `recipe`, was made by it, or why it was not."""
+        if (now := stamp(self.folder / name)) is None:
             return "to do"
-        if planned is None or planned[0] != recipe:
-            return "foreign"
-        return "to do" if now == planned[1] else "finished"
+        return self._entries[name].state(recipe, now) if name in self._entries else "unknown"
 
     def announce(self, recipes: Mapping[Path, str]) -> None:
         """Note that each recipe is about to replace its output as that now stands."""
-        lines = []
-        for name, its in recipes.items():
-            planned = its, stamp(self.folder / name)
-            if self._planned.get(name.as_posix()) != planned:
-                self._planned[name.as_posix()] = planned
-                entry = {"name": name.as_posix(), "recipe": its, "before": planned[1]}
-                lines.append(json.dumps({"version": _VERSION} | entry))
-        with blamed_on(self.folder, "cannot write: "):
-            self.folder.mkdir(parents=True, exist_ok=True)
-            if lines:
+        self._add({name: _Entry(its, stamp(self.folder / name)) for name, its in recipes.items()})
+
+    def confirm(self, stamps: Mapping[Path, Stamp]) -> None:
+        """Note the stamps of outputs that were announced, and are finished."""
+        self._add({name: self._entries[name]._replace(after=it) for name, it in stamps.items()})
+
+    def _add(self, entries: Mapping[Path, _Entry]) -> None:
+        lines = [
+            json.dumps({"version": _VERSION, "name": name.as_posix()} | entry._asdict())
+            for name, entry in entries.items()
+            if entry != self._entries.get(name)
+        ]
+        self._entries |= entries
+        if lines:
+            with blamed_on(self.folder, "cannot write: "):
+                self.folder.mkdir(parents=True, exist_ok=True)
                 with self.path.open("ab") as file:  # on a new line, in case the last was cut
                     file.write("\n".join(["", *lines]).encode())
                     file.flush()

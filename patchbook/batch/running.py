@@ -45,6 +45,7 @@ class Outcome:
     task: Task
     result: Any = None
     error: str | None = None
+    stamps: tuple[Stamp, ...] = ()  # of its outputs, as the worker saw them
 
 # %% ../../nbs/6_toolbox/39_running.ipynb #01deb066
 def _perform(task: Task) -> Any:
@@ -65,7 +66,8 @@ def _perform(task: Task) -> Any:
 def attempt(task: Task) -> Outcome:
     """Do a task unless it is done, in this process. Only an interruption is raised."""
     try:
-        return Outcome(task, _perform(task))
+        result = _perform(task)
+        return Outcome(task, result, stamps=tuple(stamp(f / task.name) for f in task.before))
     except FileError as error:
         return Outcome(task, error=str(error))
     except ValueError as error:
@@ -132,9 +134,14 @@ def connected(address: str) -> Iterator[Any]:
         yield client
 
 # %% ../../nbs/6_toolbox/39_running.ipynb #789f409a
+_LOST = "the scheduler was lost"
+
+
 def _outcome(task: Task, future: Any) -> Outcome:
     from distributed import KilledWorker
 
+    if future.cancelled():
+        raise ValueError(_LOST)
     try:
         outcome: Outcome = future.result()
     except KilledWorker:
@@ -156,7 +163,7 @@ def run_on(client: Any, tasks: Iterable[Task], idle: Callable[[], object]) -> Ge
                 running[future] = waiting.popleft()
                 future.add_done_callback(finished.put)
         except Exception as error:  # Dask has many ways of saying so
-            raise ValueError("the scheduler was lost; run the command again to go on") from error
+            raise ValueError(_LOST) from error
         if had and not places:
             idle()
         with suppress(Empty):

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import inspect
 import os
+import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import fields
@@ -94,50 +95,67 @@ def _rehearse(command: Command, options: dict[str, Any], plan: Plan, outputs: in
             _work(command, own, *paths, overwrite=False)
 
 # %% ../../nbs/6_toolbox/51_batch_command.ipynb #89064561
+_NOT_OURS = {
+    "unknown": "it exists, and no batch made it",
+    "other recipe": "it was made with other options, or its input has changed",
+    "altered": "it has been changed since it was made",
+}
+
+
 def _tasks(
-    command: Command, options: dict[str, Any], plan: Plan, folders: list[Path], far: bool
+    command: Command, options: dict[str, Any], plan: Plan, records: list[Record], far: bool
 ) -> list[Task]:
-    """The unfinished tasks, duly announced. Those with a foreign output join the plan's refused."""
+    """The unfinished tasks, duly announced. One whose output is not ours is refused instead."""
 
     def reach(value: Any) -> Any:
         return value.absolute() if far and isinstance(value, Path) else value
 
-    records, tasks, recipes = [Record(folder) for folder in folders], [], {}
+    tasks, recipes, finished = [], {}, []
     for name, source in plan.sources.items():
         own = {option: value for option, value in options.items() if _applies(option, source)}
         deciding = {k: v for k, v in own.items() if k not in ("workers", "quiet", "overwrite")}
-        digest = recipe(deciding | {"job": command.__name__, "source": source}, folders[0])
+        digest = recipe(deciding | {"job": command.__name__, "source": source}, records[0].folder)
         states = {record.state(name, digest): record.folder / name for record in records}
-        if "foreign" in states and "overwrite" not in own:
-            cause = "it exists, but not from this input and these options; pass --overwrite"
-            plan.refused.append((source, f"{states['foreign']}: {cause} to replace it"))
+        foreign = [f"{path}: {_NOT_OURS[s]}" for s, path in states.items() if s in _NOT_OURS]
+        if foreign and "overwrite" not in own:
+            plan.refused.append((source, f"{foreign[0]}; delete it, or pass --overwrite"))
         elif "overwrite" in own or "to do" in states:
             work = partial(_work, command, {option: reach(value) for option, value in own.items()})
-            before = {reach(folder): stamp(folder / name) for folder in folders}
+            before = {reach(record.folder): stamp(record.folder / name) for record in records}
             tasks.append(Task(work, reach(source), name, before))
             recipes[name] = digest
+        else:
+            finished.append(name)
     for record in records:
+        record.confirm({name: stamp(record.folder / name) for name in finished})
         record.announce(recipes)
     return tasks
 
 # %% ../../nbs/6_toolbox/51_batch_command.ipynb #0e68c78f
-def _follow(outcomes: Iterator[Outcome], total: int, plan: Plan) -> int:
-    """Print each outcome, add the failures to the plan's refused, and count the rest."""
-    written = 0
-    for number, outcome in enumerate(outcomes, 1):
-        for text, aside in outcome.result or ():
-            say(text if aside else f"[{number}/{total}] {text}", aside)
-        if outcome.error:
-            complain(outcome.error)
-            plan.refused.append((plan.sources[outcome.task.name], outcome.error))
-        written += not outcome.error
+def _follow(outcomes: Iterator[Outcome], total: int, plan: Plan, records: list[Record]) -> int:
+    """Record and print each outcome, add the failures to the plan's refused, and count the rest."""
+    written = number = 0
+    try:
+        for number, outcome in enumerate(outcomes, 1):
+            for record, after in zip(records, outcome.stamps, strict=False):
+                record.confirm({outcome.task.name: after})
+            for text, aside in outcome.result or ():
+                say(text if aside else f"[{number}/{total}] {text}", aside)
+            if outcome.error:
+                complain(outcome.error)
+                plan.refused.append((plan.sources[outcome.task.name], outcome.error))
+            written += not outcome.error
+    finally:
+        if number < total:
+            say(f"stopped with {total - number} to go; run it again, without --overwrite", True)
     return written
 
 
 def _sum_up(written: int, earlier: int, failed: list[Path], quiet: bool) -> None:
     summary = f"{written} written, {earlier} finished earlier, {len(failed)} failed"
     if failed:
-        say("\n  ".join([summary + ":", *map(str, failed)]), aside=True)
+        for line in (f"{summary}:", *(f"  {source}" for source in failed)):
+            say(line, aside=True)
         raise typer.Exit(1)
     if not quiet:
         say(summary)
@@ -147,15 +165,18 @@ def _run(
     command: Command, options: dict[str, Any], plan: Plan, folders: list[Path], address: str | None
 ) -> None:
     with ExitStack() as stack:
-        client = None if address is None else stack.enter_context(connected(address))
-        settled = len(plan.sources) + len(plan.refused)
-        tasks = _tasks(command, options, plan, folders, far=client is not None)
-        earlier = settled - len(plan.refused) - len(tasks)
+        client, records = None, [Record(folder) for folder in folders]
+        if address is not None:
+            client = stack.enter_context(connected(address))
+            silence_libraries("distributed", "distributed.client", "asyncio", "tornado")
+        found = len(plan.sources) + len(plan.refused)
+        tasks = _tasks(command, options, plan, records, far=client is not None)
+        earlier = found - len(plan.refused) - len(tasks)
         for _, error in plan.refused:
             complain(error)
         idle = partial(say, "patchbook: note: the cluster has no workers; waiting for one", True)
         outcomes = run_here(tasks) if client is None else run_on(client, tasks, idle)
-        written = _follow(stack.enter_context(closing(outcomes)), len(tasks), plan)
+        written = _follow(stack.enter_context(closing(outcomes)), len(tasks), plan, records)
     sweep(folder / name for folder in folders for name in plan.sources)
     _sum_up(written, earlier, [source for source, _ in plan.refused], "quiet" in options)
 
@@ -164,9 +185,12 @@ def _planned(
     sources: list[Path], outputs: list[str], kinds: Collection[str], asked: str | None
 ) -> Plan:
     for name in outputs:
-        like_a_file = os.path.splitext(name)[1].lower() in (*_image_names(), *VIDEO_NAMES)
+        suffix = os.path.splitext(name)[1].lower()
+        like_a_file = suffix in VIDEO_NAMES or re.fullmatch(r"\.[a-z]{3,4}", suffix)
         if not os.path.isdir(name) and (like_a_file or os.path.lexists(Path(name)) or not name):
-            raise FileError(f"{name}: the outputs of many files need a folder, and this is not one")
+            raise FileError(
+                f"{name}: many files need a folder for their outputs; end its name with /"
+            )
     if len({*map(os.path.realpath, outputs)}) < len(outputs):
         raise FileError(f"{outputs[0]}: each kind of output needs a folder of its own")
     plan = mirror(sources, [*map(Path, outputs)], _renamer(kinds, asked))

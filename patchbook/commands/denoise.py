@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import logging
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -33,6 +33,9 @@ from patchbook.commands.video import (
     is_video_job,
 )
 from ..io.safe import blamed_on
+
+if TYPE_CHECKING:
+    from patchbook.core.arrays import CheckedImage
 
 # %% auto #0
 __all__ = ['denoise']
@@ -91,6 +94,17 @@ def denoise(
     else:
         _denoise_file(source, output, sigma, quality, data_range, overwrite, quiet, options)
 
+# %% ../../nbs/6_toolbox/42_denoise_command.ipynb #00a0d7ff
+def _doubt_units(image: CheckedImage, sigma: float) -> list[str]:
+    from patchbook.core.noise import resolve_sigma
+
+    deep = image.pixels.dtype.itemsize == 2 and 0 < sigma < 256
+    if deep or sigma > image.data_range:
+        found = resolve_sigma(image, None)
+        if not deep or found > 30 * sigma:
+            return [f"--sigma is in the file's own units, in which its noise is about {found:.3g}"]
+    return []
+
 # %% ../../nbs/6_toolbox/42_denoise_command.ipynb #552bbebe
 def _denoise_file(
     source: Path,
@@ -116,10 +130,9 @@ def _denoise_file(
     ) as write:
         alpha = not picture.cmyk
         with blamed_on(source):
-            level = resolve_sigma(
-                check_image(picture.pixels, data_range=data_range, alpha=alpha), sigma
-            )
-        tell(source, picture.notes)
+            image = check_image(picture.pixels, data_range=data_range, alpha=alpha)
+            level = resolve_sigma(image, sigma)
+        tell(source, picture.notes + ([] if sigma is None else _doubt_units(image, sigma)))
         with progress_bar("denoising", quiet) as progress:
             pixels = api.denoise(
                 picture.pixels,

@@ -8,7 +8,9 @@ from __future__ import annotations
 import inspect
 import logging
 import os
+import re
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -57,6 +59,7 @@ _gathered = ContextVar[list[Line] | None]("gathered", default=None)
 
 def say(text: str, aside: bool = False) -> None:
     """Print a line on standard output, or on standard error if it is an `aside`."""
+    text = re.sub(r"[\x00-\x1f\x7f]", lambda odd: repr(odd[0])[1:-1], text)  # as from a file's name
     if (lines := _gathered.get()) is None:
         print(text, file=sys.stderr if aside else sys.stdout, flush=True)
     else:
@@ -82,12 +85,12 @@ def tell(path: Path, notes: list[str]) -> None:
 
 def complain(error: object) -> None:
     """Print an error as one line on standard error."""
-    say(f"patchbook: error: {error}".replace("\n", "\\n"), aside=True)
+    say(f"patchbook: error: {error}", aside=True)
 
 
-def silence_libraries() -> None:
-    """Stop the readers of images from logging, since what matters is in our own notes."""
-    for library in ("tifffile", "imagecodecs", "PIL"):
+def silence_libraries(*more: str) -> None:
+    """Stop other libraries from logging, since what matters is in our own notes."""
+    for library in ("tifffile", "imagecodecs", "PIL", *more):
         logging.getLogger(library).setLevel(logging.CRITICAL + 1)
 
 # %% ../../nbs/6_toolbox/40_commands.ipynb #2f6cabe1
@@ -104,6 +107,7 @@ def progress_bar(label: str, quiet: bool) -> Iterator[Callable[[int, int], None]
 
     if quiet:
         logging.getLogger("patchbook").setLevel(logging.ERROR)
+    tqdm.set_lock(threading.RLock())  # its own is one for processes, which a kill would leak
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
     interval = 0.1 if sys.stderr.isatty() else 2
     with tqdm(

@@ -40,3 +40,7 @@ def test_a_split_is_finished_only_when_both_its_outputs_are(run):
     os.remove("keys/a.mkv")
     assert "1 written, 1 finished earlier" in run("hybrid split in low keys")
     assert len(plane("keys/a.mkv")) == 2 and len(plane("low/a.mkv")) == 7
+    os.remove("keys/a.mkv")
+    Path("low/a.mkv").write_text("mine")
+    assert "has been changed" in run("hybrid split in low keys")
+    assert Path("low/a.mkv").read_text() == "mine"
