@@ -7,6 +7,9 @@ BIN := $(VENV)/bin
 demo: $(VENV)/installed  ## Restore a bundled photo and save a before-and-after figure
 	$(BIN)/patchbook demo --overwrite
 
+# Each core has a process of its own, so BLAS and OpenMP threads would only spin against each other.
+test: export OMP_NUM_THREADS = 1
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(VENV)/installed-test  ## Run pytest, then every notebook
 	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
 	$(BIN)/nbdev-test --n-workers 2
@@ -45,5 +48,5 @@ $(VENV)/installed: pyproject.toml | $(VENV)/pyvenv.cfg
 	touch $@
 
 $(VENV)/installed-%: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
 	touch $@

@@ -69,9 +69,8 @@ def python(tmp_path):
 
 @pytest.fixture
 def bounds_checked(python, run_folder):
-    """Run a program whose kernels check every index. Unoptimised, they compile much sooner."""
-    options = {"NUMBA_CACHE_DIR": str(run_folder / "checked"), "NUMBA_OPT": "0"}
-    return partial(python, NUMBA_BOUNDSCHECK="1", **options)
+    """Run a program whose kernels check every index. They have a cache of their own."""
+    return partial(python, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(run_folder / "checked"))
 
 
 @pytest.fixture
