@@ -2,6 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# pip compiles nothing below, so Python must keep what it compiles: the tests start it over a
+# hundred times.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-site test-install lab docs export lint bench
 
 demo: $(VENV)/installed  ## Restore a bundled photo and save a before-and-after figure

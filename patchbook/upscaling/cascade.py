@@ -70,15 +70,16 @@ def _add_detail(
     amounts, by_shape = np.empty((_RUN, SHAPES), np.float32), np.empty((SHAPES, _RUN), np.float32)
     detail, best = np.empty((len(shapes), _RUN), np.float32), np.empty(_RUN, np.float32)
     chosen, rows = np.zeros(_RUN, np.int32), np.arange(max(len(describe), SHAPES)) * _RUN
+    unshifted = int(np.intp(0))  # a plain 0 would compile a second copy of `multiply`
     for start in range(0, count, _RUN):
         multiply(describe, flat, reads, start, features)
-        multiply(anchors, features, rows[: len(features)], 0, scores)
+        multiply(anchors, features, rows[: len(features)], unshifted, scores)
         _choose(scores, best, chosen)
         _regress(maps, features, chosen, amounts)
         for shape in range(SHAPES):
             for i in range(_RUN):
                 by_shape[shape, i] = amounts[i, shape]
-        multiply(shapes, by_shape, rows[:SHAPES], 0, detail)
+        multiply(shapes, by_shape, rows[:SHAPES], unshifted, detail)
         for pixel in range(len(writes)):
             for i in range(0, _RUN, LANES):
                 to = writes[pixel] + start + i
