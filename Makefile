@@ -1,22 +1,26 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
 
 # pip compiles nothing below, so Python must keep what it compiles: the tests start it over a
 # hundred times.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-site test-install lab docs export lint bench
+.PHONY: demo test test-slow test-site test-install lab docs export lint bench
 
 demo: $(VENV)/installed  ## Restore a bundled photo and save a before-and-after figure
 	$(BIN)/patchbook demo --overwrite
 
 # Each core has a process of its own, so BLAS and OpenMP threads would only spin against each other.
-test: export OMP_NUM_THREADS = 1
-test: export OPENBLAS_NUM_THREADS = 1
-test: $(VENV)/installed-test  ## Run pytest, then every notebook
-	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
+test test-slow: export OMP_NUM_THREADS = 1
+test test-slow: export OPENBLAS_NUM_THREADS = 1
+test: $(VENV)/installed-test  ## Run pytest but for its slow tests, then every notebook
+	$(PYTEST) -m "not slow"
 	$(BIN)/nbdev-test --n-workers 2
+
+test-slow: $(VENV)/installed-test  ## Check bounds, caches, training, killed runs and public data
+	$(PYTEST) -m slow
 
 test-site: $(VENV)/installed-dev  ## Build the site, and test it and JupyterLab in a browser
 	$(BIN)/pytest tests/browser

@@ -12,6 +12,11 @@ from patchbook.data import photo
 from tests.tools import MAIN
 
 
+def pytest_itemcollected(item):
+    if {"bounds_checked", "data"} & set(item.fixturenames):
+        item.add_marker("slow")
+
+
 @pytest.fixture(scope="session")
 def run_folder(tmp_path_factory):
     """A folder for this run, which all its processes share."""

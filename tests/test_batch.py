@@ -197,6 +197,7 @@ def test_a_mistake_in_the_command_is_one_error_and_writes_nothing(run, line, mes
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
+@pytest.mark.slow
 def test_a_run_that_is_killed_carries_on(python, run, noisy, stop):
     pb.write_image("in/b big.bmp", np.tile(noisy, (24, 24, 1)))
     program = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);" + MAIN

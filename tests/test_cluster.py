@@ -53,6 +53,7 @@ def command(start, address):
     return start(*words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
 
 
+@pytest.mark.slow
 def test_a_worker_is_killed_midway_and_the_outputs_equal_a_local_run(start, cluster, python, noisy):
     Path("in é/more").mkdir(parents=True)
     for number in range(8):
@@ -87,6 +88,7 @@ def test_a_worker_is_killed_midway_and_the_outputs_equal_a_local_run(start, clus
     assert "0 written, 8 finished earlier" in python(MAIN, "denoise", "in é", "far", *QUICK).stderr
 
 
+@pytest.mark.slow
 def test_no_workers_and_a_lost_scheduler_are_reported(start, cluster, noisy):
     os.mkdir("in é")
     pb.write_image("in é/a.png", noisy)

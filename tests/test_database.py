@@ -201,6 +201,7 @@ print(zlib.crc32(pb.PatchDatabase.default().table["patches"]))
 """
 
 
+@pytest.mark.slow
 def test_the_cache_survives_a_race_damage_and_having_no_folder(python, tmp_path):
     def run(cache="new/cache"):
         done = python(DEFAULT, PATCHBOOK_CACHE=cache)

@@ -32,6 +32,7 @@ def test_public_names():
     assert not hasattr(pb, "sharpen")
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_and_cached_until_a_callee_changes(python, tmp_path):
     shutil.copytree(
         ROOT / "patchbook", tmp_path / "patchbook", ignore=shutil.ignore_patterns("__pycache__")
@@ -46,6 +47,7 @@ def test_compiling_is_announced_and_cached_until_a_callee_changes(python, tmp_pa
     assert float(python(DENOISE).stdout) != float(first.stdout)
 
 
+@pytest.mark.slow
 def test_kernels_work_with_no_folder_to_cache_in(python, tmp_path):
     shutil.copytree(
         ROOT / "patchbook", tmp_path / "patchbook", ignore=shutil.ignore_patterns("__pycache__")

@@ -103,6 +103,7 @@ def test_a_thin_line_has_no_ghosts(scale):
     assert row.min() < 0.2 and row[beside].min() > 0.85
 
 
+@pytest.mark.slow
 def test_training_on_the_right_kind_helps_and_survives_saving(tmp_path):
     model = pb.RegressionModel.from_images(map(licence_plate, range(8)), plan={2: 2}, anchors=32)
     plate = licence_plate(5000)
@@ -122,6 +123,7 @@ def test_training_is_repeatable(clean):
     assert np.array_equal(first, again) and not np.array_equal(first, other)
 
 
+@pytest.mark.slow
 def test_the_command_warns_of_a_model_that_harms_ordinary_photos(patchbook, tmp_path):
     (tmp_path / "in").mkdir()
     pb.write_image(tmp_path / "in/step.png", np.uint8(255 * (np.indices((48, 48))[1] > 20)))
@@ -191,6 +193,7 @@ def test_a_bad_plan_is_refused_before_training(clean, options):
         pb.RegressionModel.from_images([clean], **options)
 
 
+@pytest.mark.slow
 def test_the_commands_train_and_use_a_model(patchbook, tmp_path, clean):
     (tmp_path / "in").mkdir()
     pb.write_image(tmp_path / "in/a.png", clean)
