@@ -70,16 +70,17 @@ def _add_detail(
     amounts, by_shape = np.empty((_RUN, SHAPES), np.float32), np.empty((SHAPES, _RUN), np.float32)
     detail, best = np.empty((len(shapes), _RUN), np.float32), np.empty(_RUN, np.float32)
     chosen, rows = np.zeros(_RUN, np.int32), np.arange(max(len(describe), SHAPES)) * _RUN
-    unshifted = int(np.intp(0))  # a plain 0 would compile a second copy of `multiply`
+    # Flat sources and a shift that is no literal, so that `multiply` is compiled only once.
+    flat_features, flat_shapes, unshifted = features.ravel(), by_shape.ravel(), int(np.intp(0))
     for start in range(0, count, _RUN):
         multiply(describe, flat, reads, start, features)
-        multiply(anchors, features, rows[: len(features)], unshifted, scores)
+        multiply(anchors, flat_features, rows[: len(features)], unshifted, scores)
         _choose(scores, best, chosen)
         _regress(maps, features, chosen, amounts)
         for shape in range(SHAPES):
             for i in range(_RUN):
                 by_shape[shape, i] = amounts[i, shape]
-        multiply(shapes, by_shape, rows[:SHAPES], unshifted, detail)
+        multiply(shapes, flat_shapes, rows[:SHAPES], unshifted, detail)
         for pixel in range(len(writes)):
             for i in range(0, _RUN, LANES):
                 to = writes[pixel] + start + i
