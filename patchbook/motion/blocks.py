@@ -62,13 +62,13 @@ def _block_sums(
     """Compare the blocks that start in these two rows, for each pair of columns in `starts`."""
     f, g, columns, sums = a.flat, b.flat, a.columns, out.ravel()
     sums[:], share = 0, np.float32(2 / size**2)
-    for first in range(0, out.shape[1], 1024):
-        length = np.uint64(min(1024, out.shape[1] - first))
+    for first in range(0, out.shape[1], 512):
+        length = np.uint64(min(512, out.shape[1] - first))
         for y in range(size):
             p, q = first + a.rows[row_a + y], first + b.rows[row_b + y]
-            for k in range(len(out)):
-                at = np.uint64(k * out.shape[1] + first)
-                for x in range(y % 2, size, 8):
+            for x in range(y % 2, size, 8):
+                for k in range(len(out)):
+                    at = np.uint64(k * out.shape[1] + first)
                     a0, a1, a2, a3 = _four_starts(p, columns, starts[0, k] + x)
                     b0, b1, b2, b3 = _four_starts(q, columns, starts[1, k] + x)
                     for i in range(length):

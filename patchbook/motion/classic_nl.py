@@ -28,7 +28,8 @@ __all__ = ['robust_weights', 'robust_step', 'classic_nl']
 # %% ../../nbs/4_motion/09_classic_nl.ipynb #dc0ca32d
 def robust_weights(errors: Image, corner: float, robustness: float = 1) -> Floats:
     """The weight of each squared error, for a penalty between quadratic (0) and robust (1)."""
-    weights = (errors * errors + np.float32(corner**2)) ** np.float32(0.45 - 1)
+    squares = errors * errors + np.float32(corner**2)
+    weights = np.exp(np.float32(0.45 - 1) * np.log(squares))  # the power, but quicker than **
     return np.asarray(np.float32(1 - robustness) + np.float32(0.45 * robustness) * weights)
 
 # %% ../../nbs/4_motion/09_classic_nl.ipynb #abf8d5be

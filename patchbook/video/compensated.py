@@ -80,7 +80,8 @@ def _clues(aligned: Aligned, guesses: Floats) -> Iterator[Floats]:
 def motion_clues(aligned: Aligned, guesses: Floats) -> Floats:
     """log(1 + e), where e is the mean size of each clue, at every second missing pixel."""
     weights = bell(1.2)
-    return np.array([np.log1p(separable(abs(clue), weights)) for clue in _clues(aligned, guesses)])
+    sizes = (separable(abs(clue), weights) for clue in _clues(aligned, guesses))
+    return np.array([np.log(1 + size) for size in sizes])  # quicker than np.log1p
 
 # %% ../../nbs/5_video/08_compensated.ipynb #d6e877d4
 def learn_trust(clips: Iterable[Image], *, steps: int = 300) -> Image:
