@@ -94,7 +94,9 @@ def _stored(planes: Floats, quantisation: Quantisation) -> list[Floats]:
         factors = _factors(quantisation, index)
         seen, guess = (_coefficients(each[index], factors, smooth) for each in (decoded, unclipped))
         rounded = steps * np.rint(guess / steps)
-        fits = np.mean(np.square(guess - rounded), axis=(2, 3), keepdims=True) < 0.5
+        residual = np.abs(guess - rounded)
+        fits = np.mean(np.square(residual), axis=(2, 3), keepdims=True) < 1
+        fits |= np.all(residual < steps / 4, axis=(2, 3), keepdims=True)
         stored.append(np.where(fits, rounded, seen))
     return stored
 
@@ -226,7 +228,7 @@ def make_consistent(
 
 # %% ../../nbs/2_denoising/15_deblocking.ipynb #d2d0745a
 def _edges_on_grid(means: Floats, flat: Image) -> Floats:
-    """How often two flat blocks are over 3 steps apart, and how many blocks are not flat."""
+    """How often flat neighbours have `means` over 3 steps apart, and how many are not flat."""
     known = np.where(flat, means, np.nan)
     sharp = sum(np.sum(np.abs(np.diff(known, axis=axis)) > 3.5) for axis in (0, 1))
     return np.array([sharp, np.sum(~flat)], np.float32)
@@ -270,19 +272,15 @@ _BOOST = 1.25
 
 def _passes(colour: bool) -> list[tuple[Pass, float]]:
     """Each pass, with the share of what the last one removed that is put back into its input."""
-    guided = SECOND._replace(search_radius=19, stacked=colour)
+    guided = SECOND._replace(search_radius=19)
+    last = guided._replace(side=4, stacked=True) if colour else guided._replace(side=5)
     return [
         (FIRST._replace(side=7, rule=UNGUIDED._replace(ridge=0.35)), 1.0),
-        (
-            guided._replace(
-                side=5 if colour else 7, members=60 if colour else 40, rule=Shrinkage(0.3)
-            ),
-            0.9,
-        ),
-        (guided._replace(side=4 if colour else 5, members=50, rule=Shrinkage(0.4)), 0.6),
+        (guided._replace(side=7, members=40, rule=Shrinkage(0.3)), 0.9),
+        (last._replace(members=50, rule=Shrinkage(0.4)), 0.6),
     ]
 
-
+# %% ../../nbs/2_denoising/15_deblocking.ipynb #57cf109d
 def _restore(
     pixels: Image,
     white: float,
