@@ -94,6 +94,7 @@ def enlarged_picture(picture: Picture, shape: tuple[int, int], scale: float) -> 
         xmp=picture.xmp and _enlarged_xmp(picture.xmp, scale),
         extras=[extra for extra in picture.extras if not _places_pixels(extra)],
         notes=list(picture.notes),
+        quantisation=None,
     )
     if len(enlarged.extras) < len(picture.extras):
         enlarged.leave_out("its map coordinates or pixel scale, which no longer hold")

@@ -16,6 +16,7 @@ import numpy as np
 import PIL.Image
 from PIL import BmpImagePlugin, JpegImagePlugin, WebPImagePlugin
 
+from ..core.quantisation import Quantisation
 from .picture import Extra, Picture, check_claimed_size
 
 # %% auto #0
@@ -37,6 +38,24 @@ def _read(path: Path, decoder: Callable[[BinaryIO], Any]) -> tuple[Picture, Any]
     picture.xmp = opened.info.get("xmp") or None
     return picture, opened
 
+# %% ../../nbs/6_toolbox/12_everyday.ipynb #df1e9c0c
+def _quantisation(opened: Any) -> Quantisation | None:
+    """What the header of a JPEG that Pillow has opened says about its compression."""
+    names, across, down, numbers = zip(*opened.layer, strict=True)
+    tables = [opened.quantization.get(number, [0]) for number in numbers]
+    if opened.mode == "CMYK" or min(map(min, tables)) < 1:
+        return None
+    steps = np.reshape(tables, (-1, 8, 8))
+    if len(steps) == 1:
+        return Quantisation(steps)
+    transform = opened.info.get("adobe_transform", int(bytes(names) != b"RGB"))
+    if transform == 0 and "jfif" not in opened.info:
+        return None
+    if any(rates[1] != rates[2] or rates[0] % rates[1] for rates in (down, across)):
+        return None
+    factors = down[0] // down[1], across[0] // across[1]
+    return Quantisation(steps, factors, interpolated=max(factors) <= 2)
+
 # %% ../../nbs/6_toolbox/12_everyday.ipynb #f77bfd4d
 _KEPT = {"COM": "comments", "APP13": "IPTC captions"}
 _MORE_XMP = b"http://ns.adobe.com/xmp/extension/"
@@ -46,6 +65,7 @@ _UNDERSTOOD = b"JFIF", b"Exif", b"ICC_PROFILE", b"http://ns.adobe.com/xap/", b"A
 def read_jpeg(path: Path) -> Picture:
     """Read a grey, colour or CMYK JPEG."""
     picture, opened = _read(path, JpegImagePlugin.jpeg_factory)
+    picture.quantisation = _quantisation(opened)
     density = opened.info.get("jfif_density", (1, 1))
     if opened.info.get("jfif_unit") in (1, 2) and min(density) > 0:
         picture.dpi = opened.info["dpi"]

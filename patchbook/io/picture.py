@@ -17,6 +17,7 @@ import PIL.Image
 from PIL.ExifTags import IFD, Base
 
 from ..core.arrays import Image
+from ..core.quantisation import Quantisation
 
 # %% auto #0
 __all__ = ['ByteOrder', 'Extra', 'Picture', 'check_claimed_size', 'turn', 'directory_entries', 'parse_exif', 'exif_resolution',
@@ -44,6 +45,7 @@ class Picture:
     extras: list[Extra] = field(default_factory=list)
     pages: int = 1  # in the file; only the first is read
     notes: list[str] = field(default_factory=list)  # what reading changed or left out
+    quantisation: Quantisation | None = None  # how a JPEG file rounded these pixels
 
     def leave_out(self, what: str) -> None:
         """Record that something in the file was not read."""
@@ -69,6 +71,22 @@ def turn(pixels: Image, orientation: int) -> Image:
     down = -1 if orientation in (3, 4, 7, 8) else 1
     across = -1 if orientation in (2, 3, 6, 7) else 1
     return swapped[::down, ::across]
+
+# %% ../../nbs/6_toolbox/09_picture.ipynb #0ffc7ba3
+def _turned(stored: Quantisation, shape: tuple[int, ...], orientation: int) -> Quantisation:
+    """The quantisation of pixels of this shape, after `turn`."""
+    steps, factors, (top, left), (height, width) = (
+        stored.steps,
+        stored.subsampling,
+        stored.offset,
+        shape[:2],
+    )
+    if orientation >= 5:
+        steps, factors = steps.swapaxes(1, 2), (factors[1], factors[0])
+        top, left, height, width = left, top, width, height
+    top = height - top if orientation in (3, 4, 7, 8) else top
+    left = width - left if orientation in (2, 3, 6, 7) else left
+    return Quantisation(steps, factors, (top, left), stored.interpolated)
 
 # %% ../../nbs/6_toolbox/09_picture.ipynb #3bb1d5d7
 ByteOrder = Literal["little", "big"]
@@ -163,4 +181,6 @@ def upright(picture: Picture) -> Picture:
         dpi=(picture.dpi[1], picture.dpi[0]) if swapped and picture.dpi else picture.dpi,
         exif=_reset_orientation(picture.exif, swapped),
         xmp=picture.xmp and _upright_xmp(picture.xmp, swapped),
+        quantisation=picture.quantisation
+        and _turned(picture.quantisation, picture.pixels.shape, orientation),
     )
