@@ -65,7 +65,10 @@ def _applies(option: str, source: Path) -> bool:
         return source.suffix.lower() == ".yuv"
     if option in (each.name for each in fields(VideoOptions)):
         return source.suffix.lower() in VIDEO_NAMES
-    return option not in ("quality", "data_range") or source.suffix.lower() not in VIDEO_NAMES
+    return (
+        option not in ("quality", "data_range", "deblock")
+        or source.suffix.lower() not in VIDEO_NAMES
+    )
 
 # %% ../../nbs/6_toolbox/51_batch_command.ipynb #d65a0bd3
 def _defaults(command: Command) -> dict[str, Any]:

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -31,6 +31,11 @@ from patchbook.commands.video import (
     upscale_video,
 )
 from ..io.safe import blamed_on
+
+if TYPE_CHECKING:
+    from patchbook.core.arrays import CheckedImage
+    from patchbook.core.quantisation import Quantisation
+    from patchbook.io.picture import Picture
 
 # %% auto #0
 __all__ = ['upscale']
@@ -66,6 +71,7 @@ _ROUNDS = "Rounds of sharpening towards the input: 2 for regression without --fa
 _MODEL = "What regression has learned, from `patchbook train`."
 _FAST = "Several times as quick, and a little softer; meant for video."
 _RESTRAINT = "How much to hold back on finding noise or JPEG blocks: 1, or 0 to sharpen all."
+_DEBLOCK = "Remove JPEG artefacts from an image first. On unless --method or --fast is given."
 
 # %% ../../nbs/6_toolbox/43_upscale_command.ipynb #5bb8e6c9
 def upscale(
@@ -85,15 +91,17 @@ def upscale(
     overwrite: Overwrite = False,
     quiet: Quiet = False,
     video: VideoOptions = DEFAULTS,
+    deblock: Annotated[bool | None, typer.Option(help=_DEBLOCK, show_default=False)] = None,
 ) -> None:
     """Enlarge an image or a video with sharp edges, keeping its depth, alpha and metadata.
 
-    The default method is regression, or nonuniform if --database is given. Noise is kept, so for
-    the cleanest result denoise first.
+    The default method is regression, or nonuniform if --database is given. JPEG artefacts are
+    removed from an image first. Noise is kept, so for the cleanest result denoise first.
 
     \b
     Examples:
       patchbook upscale small.jpg large.png --scale 3
+      patchbook upscale small.jpg large.png --no-deblock
       patchbook upscale logo.png large.png --scale 1.5 --overshoot 0
       patchbook upscale plate.png large.png --database plates.patches
       patchbook upscale thumbnails/ large/ --format png
@@ -105,10 +113,26 @@ def upscale(
     own: dict[str, Any] = {"database": database, "model": model, "fast": fast or None}
     own |= {"back_projection": back_projection, "overshoot": overshoot, "restraint": restraint}
     options = {"workers": workers, "data_range": data_range} | _for_method(method, own)
-    if is_video_job(source, output, video, quality=quality, data_range=data_range):
+    if is_video_job(
+        source, output, video, quality=quality, data_range=data_range, deblock=deblock or None
+    ):
         upscale_video(source, Destination(output, video, overwrite, quiet), scale, options)
     else:
-        _upscale_file(source, output, scale, quality, overwrite, quiet, options)
+        clean = method is None and not fast if deblock is None else deblock
+        _upscale_file(source, output, scale, quality, overwrite, quiet, clean, options)
+
+# %% ../../nbs/6_toolbox/43_upscale_command.ipynb #622b777c
+def _artefacts(picture: Picture, checked: CheckedImage) -> Quantisation | None:
+    """How the picture was compressed, if that did enough harm to be worth undoing."""
+    from patchbook.core.quantisation import find_quantisation
+    from patchbook.denoising.deblocking import quantisation_noise
+
+    if picture.cmyk:
+        return None
+    found = find_quantisation(checked.colour, checked.data_range, stored=picture.quantisation)
+    if found is None or found.quality > 96:
+        return None
+    return found if quantisation_noise(checked.colour, found, white=checked.data_range)[0] else None
 
 # %% ../../nbs/6_toolbox/43_upscale_command.ipynb #fc28c1ff
 def _upscale_file(
@@ -118,11 +142,13 @@ def _upscale_file(
     quality: int | None,
     overwrite: bool,
     quiet: bool,
+    clean: bool,
     options: dict[str, Any],
 ) -> None:
     from patchbook import api
     from patchbook.core.arrays import check_image
     from patchbook.core.enlarging import enlarged_shape
+    from patchbook.denoising.deblocking import deblock
     from patchbook.io.enlarged import enlarged_picture
     from patchbook.io.images import picture_writer, read_picture
 
@@ -133,13 +159,18 @@ def _upscale_file(
         output, like, overwrite=overwrite, quality=quality, data_range=white
     ) as write:
         with blamed_on(source):
-            check_image(picture.pixels, data_range=white, alpha=not picture.cmyk)
+            checked = check_image(picture.pixels, data_range=white, alpha=not picture.cmyk)
         tell(source, like.notes)
+        small, found = picture.pixels, _artefacts(picture, checked) if clean else None
+        if found is not None:
+            with progress_bar("deblocking", quiet) as progress:
+                small = deblock(
+                    small, found, data_range=white, workers=options["workers"], progress=progress
+                )
         with progress_bar("enlarging", quiet) as progress:
-            large = api.upscale(
-                picture.pixels, scale, alpha=not picture.cmyk, progress=progress, **options
-            )
+            large = api.upscale(small, scale, alpha=not picture.cmyk, progress=progress, **options)
         lost = write(large)
     tell(output, lost)
     if not quiet:
-        say(f"wrote {output} ({large.shape[1]}×{large.shape[0]})")
+        cleaned = f", after removing JPEG artefacts of quality {found.quality}" if found else ""
+        say(f"wrote {output} ({large.shape[1]}×{large.shape[0]}){cleaned}")
