@@ -482,6 +482,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                         'patchbook/core/quantisation.py'),
                                              'patchbook.core.quantisation._Fit.weight': ( '2_denoising/quantisation.html#_fit.weight',
                                                                                           'patchbook/core/quantisation.py'),
+                                             'patchbook.core.quantisation._checked_tables': ( '2_denoising/quantisation.html#_checked_tables',
+                                                                                              'patchbook/core/quantisation.py'),
                                              'patchbook.core.quantisation._chroma_fits': ( '2_denoising/quantisation.html#_chroma_fits',
                                                                                            'patchbook/core/quantisation.py'),
                                              'patchbook.core.quantisation._clipped': ( '2_denoising/quantisation.html#_clipped',

@@ -26,7 +26,7 @@ from .noise import cosine_basis
 
 # %% auto #0
 __all__ = ['Pair', 'Table', 'block_dct', 'inverse_block_dct', 'standard_tables', 'to_components', 'from_components', 'subsample',
-           'unblur', 'Quantisation', 'grid_costs', 'step_evidence', 'find_quantisation']
+           'unblur', 'Quantisation', 'step_evidence', 'grid_costs', 'find_quantisation']
 
 # %% ../../nbs/2_denoising/14_quantisation.ipynb #ac4c3091
 _COSINES = cosine_basis(8).astype(np.float32)
@@ -114,10 +114,20 @@ def unblur(small: Floats, factors: Pair) -> Floats:
         small = _unblurring(small.shape[-2]) @ small
     return small @ _unblurring(small.shape[-1]) if factors[1] == 2 else small
 
-# %% ../../nbs/2_denoising/14_quantisation.ipynb #079ed5bf
+# %% ../../nbs/2_denoising/14_quantisation.ipynb #9eb60b5b
 Table = tuple[tuple[int, ...], ...]
 
 
+def _checked_tables(tables: ArrayLike) -> tuple[Table, ...]:
+    """The tables as nested tuples, which can be compared and hashed."""
+    steps = np.asarray(tables)
+    if steps.shape not in ((1, 8, 8), (3, 8, 8)):
+        raise ValueError(f"tables must be 1 or 3 tables of 8×8 steps; got shape {steps.shape}")
+    if not np.all((steps >= 1) & (steps < 2**16) & (steps == np.rint(steps))):
+        raise ValueError("every step in the tables must be a whole number from 1 to 65535")
+    return tuple(tuple(map(tuple, table)) for table in steps.astype(int).tolist())
+
+# %% ../../nbs/2_denoising/14_quantisation.ipynb #079ed5bf
 @dataclass(frozen=True, init=False)
 class Quantisation:
     """How a JPEG encoder rounded a picture.
@@ -142,16 +152,12 @@ class Quantisation:
         offset: Pair = (0, 0),
         interpolated: bool = True,
     ) -> None:
-        steps = np.asarray(tables)
-        if steps.shape not in ((1, 8, 8), (3, 8, 8)):
-            raise ValueError(f"tables must be 1 or 3 tables of 8×8 steps; got shape {steps.shape}")
-        if not np.all((steps >= 1) & (steps < 2**16) & (steps == np.rint(steps))):
-            raise ValueError("every step in the tables must be a whole number from 1 to 65535")
+        steps = _checked_tables(tables)
         if len(subsampling) != 2 or not {*subsampling} <= {1, 2, 3, 4}:
             raise ValueError(f"subsampling must be two factors of 1 to 4; got {subsampling}")
         factors = tuple(map(int, subsampling)) if len(steps) == 3 else (1, 1)
         tidy = {
-            "tables": tuple(tuple(map(tuple, table)) for table in steps.astype(int).tolist()),
+            "tables": steps,
             "subsampling": factors,
             "offset": tuple(int(at) % (8 * n) for at, n in zip(offset, factors, strict=True)),
             "interpolated": bool(interpolated) or max(factors) == 1,
@@ -181,6 +187,44 @@ def _nearest_quality(luma: Floats) -> int:
     ratios_turned = np.log(_standards()[:, 0] / luma.T)[:, :5, :5]
     misfit = np.minimum(np.sum(ratios**2, axis=(1, 2)), np.sum(ratios_turned**2, axis=(1, 2)))
     return 100 - int(np.argmin(misfit[::-1]))
+
+# %% ../../nbs/2_denoising/14_quantisation.ipynb #88c4f0a0
+_ROUNDING = 0.4  # the deviation that rounding the pixels adds to a coefficient
+_RESAVING = 1.5  # and that saving again at a high quality adds
+_BINS = 4  # the bins of the histogram in one level
+_LARGEST = 1100  # no coefficient of 8-bit pixels is larger
+
+
+@cache
+def _log_ratios(noise: float) -> Floats:
+    """The evidence that one coefficient gives for each step: (histogram bins, steps 1 to 255)."""
+    value = (np.arange(_LARGEST * _BINS, dtype=np.float32)[:, None] + 0.5) / _BINS
+    step = np.arange(1, 256, dtype=np.float32)
+    residual = np.abs(value - step * np.rint(value / step))
+    ratio = np.full(residual.shape, 0.03, np.float32)
+    for share, width in ((0.85, noise), (0.12, 3 * noise)):
+        for distance in (residual, step - residual):
+            gaussian = np.exp(-0.5 * np.minimum(distance / width, 9) ** 2)
+            ratio += share * step * gaussian / (width * (2 * np.pi) ** 0.5)
+    evidence = np.log(ratio)
+    evidence[(value < step / 2) & (evidence > 0)] = 0  # small values are common without JPEG too
+    evidence[value < np.minimum(1 + 4 * noise, step / 2)] = 0
+    evidence[:, step < 4 * noise] = 0
+    return evidence
+
+
+def step_evidence(coefficients: Floats, noise: float = _ROUNDING) -> Floats:
+    """The log-likelihood ratio of each step from 1 to 255, against no quantisation.
+
+    `coefficients` is (blocks, frequencies), and the result is (frequencies, 255). `noise` is the
+    deviation of the error that was added after quantisation.
+    """
+    bins = np.minimum(np.abs(coefficients) * _BINS, _LARGEST * _BINS - 1).astype(np.intp)
+    used = np.bincount(bins.ravel(), minlength=1) > 0
+    places, width, count = np.cumsum(used)[bins] - 1, int(used.sum()), bins.shape[1]
+    counts = np.bincount((places + width * np.arange(count)).ravel(), minlength=width * count)
+    histograms = counts.reshape(count, width).astype(np.float32)
+    return np.asarray(histograms @ _log_ratios(noise)[np.flatnonzero(used)])
 
 # %% ../../nbs/2_denoising/14_quantisation.ipynb #28079a9e
 def _windows(pixels: Image, white: float, corners: Indices, size: Pair) -> Floats:
@@ -223,44 +267,6 @@ def grid_costs(luma: Floats, noise: float) -> Floats:
     energy = np.square(blocks.reshape(-1, 64) @ _DCT[1:].T)
     costs = energy / (energy + np.float32((3 * noise) ** 2))
     return np.asarray(costs.reshape(len(luma), 8, 8, 63).mean(axis=0).mean(axis=-1))
-
-# %% ../../nbs/2_denoising/14_quantisation.ipynb #88c4f0a0
-_ROUNDING = 0.4  # the deviation that rounding the pixels adds to a coefficient
-_RESAVING = 1.5  # and that saving again at a high quality adds
-_BINS = 4  # the bins of the histogram in one level
-_LARGEST = 1100  # no coefficient of 8-bit pixels is larger
-
-
-@cache
-def _log_ratios(noise: float) -> Floats:
-    """The evidence that one coefficient gives for each step: (histogram bins, steps 1 to 255)."""
-    value = (np.arange(_LARGEST * _BINS, dtype=np.float32)[:, None] + 0.5) / _BINS
-    step = np.arange(1, 256, dtype=np.float32)
-    residual = np.abs(value - step * np.rint(value / step))
-    ratio = np.full(residual.shape, 0.03, np.float32)
-    for share, width in ((0.85, noise), (0.12, 3 * noise)):
-        for distance in (residual, step - residual):
-            bell = np.exp(-0.5 * np.minimum(distance / width, 9) ** 2)
-            ratio += share * step * bell / (width * (2 * np.pi) ** 0.5)
-    evidence = np.log(ratio)
-    evidence[(value < step / 2) & (evidence > 0)] = 0  # small values are common without JPEG too
-    evidence[value < np.minimum(1 + 4 * noise, step / 2)] = 0
-    evidence[:, step < 4 * noise] = 0
-    return evidence
-
-
-def step_evidence(coefficients: Floats, noise: float = _ROUNDING) -> Floats:
-    """The log-likelihood ratio of each step from 1 to 255, against no quantisation.
-
-    `coefficients` is (blocks, frequencies), and the result is (frequencies, 255). `noise` is the
-    deviation of the error that was added after quantisation.
-    """
-    bins = np.minimum(np.abs(coefficients) * _BINS, _LARGEST * _BINS - 1).astype(np.intp)
-    used = np.bincount(bins.ravel(), minlength=1) > 0
-    places, width, count = np.cumsum(used)[bins] - 1, int(used.sum()), bins.shape[1]
-    counts = np.bincount((places + width * np.arange(count)).ravel(), minlength=width * count)
-    histograms = counts.reshape(count, width).astype(np.float32)
-    return np.asarray(histograms @ _log_ratios(noise)[np.flatnonzero(used)])
 
 # %% ../../nbs/2_denoising/14_quantisation.ipynb #b97cdec5
 _SURE = 9.0  # the evidence at which a step is believed

@@ -228,7 +228,7 @@ def make_consistent(
 
 # %% ../../nbs/2_denoising/15_deblocking.ipynb #d2d0745a
 def _edges_on_grid(means: Floats, flat: Image) -> Floats:
-    """How often flat neighbours have `means` over 3 steps apart, and how many are not flat."""
+    """How often flat neighbours have `means` over 3.5 steps apart, and how many are not flat."""
     known = np.where(flat, means, np.nan)
     sharp = sum(np.sum(np.abs(np.diff(known, axis=axis)) > 3.5) for axis in (0, 1))
     return np.array([sharp, np.sum(~flat)], np.float32)
