@@ -113,7 +113,8 @@ def speed() -> dict[str, Any]:
 
     def peer(name: str) -> None:
         with av.open(path) as container:
-            container.streams.video[0].thread_type = av.codec.context.ThreadType.AUTO
+            decoder = container.streams.video[0].codec_context
+            decoder.thread_type = av.codec.context.ThreadType.AUTO
             deque(through_filter(container.decode(video=0), f"{name}=1:0"), maxlen=0)
 
     def ours(method: str) -> None:

@@ -9,18 +9,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
-from typing import Any, TypeAlias, cast
+from typing import IO, Any, TypeAlias, cast
 
 import av
 from av.container import InputContainer
 from av.format import Flags
+from av.rational import AVRational
 from av.sidedata.sidedata import SideDataContainer
 
 from .timing import Splicer
 
 # %% auto #0
-__all__ = ['LATE', 'Packet', 'Report', 'start_of', 'has_flag', 'read_packets', 'decode_pictures', 'Filter', 'order_reader',
-           'side_data']
+__all__ = ['LATE', 'Packet', 'Report', 'open_input', 'as_fraction', 'start_of', 'has_flag', 'read_packets', 'decode_pictures',
+           'Filter', 'order_reader', 'side_data']
 
 # %% ../../nbs/6_toolbox/29_decoding.ipynb #209b3cfc
 @dataclass
@@ -49,6 +50,23 @@ class Report:
         )
         return self.notes + [damage] * bool(self.faults)
 
+# %% ../../nbs/6_toolbox/29_decoding.ipynb #faef9def
+def open_input(
+    file: str | IO[bytes], kind: str | None = None, options: dict[str, str] | None = None
+) -> InputContainer:
+    """Open a container. In its tags, bytes that are not UTF-8 become lone surrogates."""
+    strict = int(av.__version__.partition(".")[0]) < 19
+    lenient: dict[str, Any] = {"metadata_errors": "surrogateescape"} if strict else {}
+    container: InputContainer = av.open(file, "r", kind, options=options, **lenient)
+    return container
+
+
+def as_fraction(ratio: Fraction | AVRational | None) -> Fraction:
+    """One of PyAV's ratios; zero if it is not known."""
+    return (
+        Fraction(ratio.numerator, ratio.denominator) if ratio and ratio.denominator else Fraction(0)
+    )
+
 # %% ../../nbs/6_toolbox/29_decoding.ipynb #709331ad
 LATE = "a track, perhaps of sound, starts too far into the file: left out"
 Packet: TypeAlias = "av.Packet[Any]"
@@ -65,7 +83,7 @@ def has_flag(container: InputContainer, flag: Flags) -> bool:
 
 
 def _move(packet: Packet, start: Fraction, splicer: Splicer | None) -> None:
-    offset, tick = splicer.offsets[-1] if splicer else Fraction(0), packet.time_base
+    offset, tick = splicer.offsets[-1] if splicer else Fraction(0), as_fraction(packet.time_base)
     if splicer and packet.dts is not None and packet.stream.type in ("video", "audio"):
         offset = splicer.offset(
             packet.stream.index, packet.dts * tick, (packet.duration or 0) * tick
@@ -98,8 +116,8 @@ def read_packets(container: InputContainer, report: Report) -> Iterator[Packet]:
             yield packet
     except av.FFmpegError:
         report.fault(end)
-    except IndexError:  # PyAV, at the end of a file in which a new track has appeared
-        report.note(LATE)
+    except IndexError:  # PyAV 18 may end so, after the last packet, if a new track has appeared
+        pass
     if splicer and len(splicer.offsets) > 1:
         report.note("its clock jumps; the parts were joined end to end")
     promised = (container.duration or 0) / av.time_base - max(float(start), 0)
@@ -118,9 +136,9 @@ def decode_pictures(
     container: InputContainer, stream: av.VideoStream, report: Report
 ) -> Iterator[av.VideoFrame]:
     """Every picture of one track that decodes, in the order of showing."""
-    stream.thread_type = av.codec.context.ThreadType.SLICE
+    stream.codec_context.thread_type = av.codec.context.ThreadType.SLICE
     ours = (packet for packet in read_packets(container, report) if packet.stream is stream)
-    tick, first, count, time = stream.time_base or Fraction(1), None, 0, Fraction(0)
+    tick, first, count, time = as_fraction(stream.time_base) or Fraction(1), None, 0, Fraction(0)
     aspects = set()
     for packet in chain(ours, [None]):  # None asks for the pictures that are still held
         if first is None and packet is not None and not packet.is_discard:
@@ -134,7 +152,7 @@ def decode_pictures(
         for picture in pictures:
             picture.pts, picture.time_base = _stamp(picture, stream), tick
             time = time if picture.pts is None else picture.pts * tick
-            aspects.add(stream.codec_context.sample_aspect_ratio or 1)
+            aspects.add(as_fraction(stream.codec_context.sample_aspect_ratio) or 1)
             if len(aspects) > 1:
                 report.note("its pixel aspect changes; all of it is shown with the first")
             if not count and first is not None and (lost := float(time - first * tick)) > 0.1:

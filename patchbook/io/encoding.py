@@ -14,13 +14,14 @@ from fractions import Fraction
 import av
 from av.container import OutputContainer
 
-from .decoding import Packet
+from .decoding import Packet, as_fraction
 from patchbook.io.frames import (
     FULL,
     LIMITED,
     TAGS,
     Frame,
     Look,
+    is_coarse,
     layout_of,
     losses,
     nearest_format,
@@ -100,7 +101,8 @@ def _divides(name: str, look: Look) -> bool:
 
 
 def _stored_format(codec: av.Codec, encoding: Encoding, look: Look) -> str:
-    taken = [found.name for found in codec.video_formats or []] or [look.format]
+    listed = codec.video_formats or []  # FFmpeg converts from a mosaic, but not to one
+    taken = [found.name for found in listed if not found.is_bayer] or [look.format]
     fitting = [
         name for name in taken if not codec.name.startswith("libx26") or _divides(name, look)
     ]
@@ -108,7 +110,7 @@ def _stored_format(codec: av.Codec, encoding: Encoding, look: Look) -> str:
     if asked is not None and asked not in fitting:
         raise ValueError(f"at {size}, --output-pixel-format can be {', '.join(fitting)}")
     name = asked or nearest_format(look.format, fitting)
-    if encoding.lossless and any(losses(look.layout, layout_of(name))):
+    if encoding.lossless and (is_coarse(name) or any(losses(look.layout, layout_of(name)))):
         raise ValueError(f"{look.format} would become {name}, which is not lossless; use .mkv")
     return name
 
@@ -174,7 +176,7 @@ class VideoTrack:
 
     def feed(self, frame: Frame | None) -> Iterator[Packet]:
         """The packets that are ready after this frame. None means that the clip has ended."""
-        picture, tick = None, self.stream.codec_context.time_base
+        picture, tick = None, as_fraction(self.stream.codec_context.time_base)
         if frame is not None:
             self.resized |= frame.planes[0].shape != self.given.shape
             picture = _as_stored(frame, self.given, self.stored, self.exact)

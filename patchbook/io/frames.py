@@ -18,8 +18,8 @@ import numpy as np
 from ..core.arrays import Image
 
 # %% auto #0
-__all__ = ['PLANAR', 'TAGS', 'LIMITED', 'FULL', 'PixelLayout', 'layout_of', 'losses', 'nearest_format', 'planes_of', 'picture_of',
-           'Frame', 'Look']
+__all__ = ['PLANAR', 'TAGS', 'LIMITED', 'FULL', 'PixelLayout', 'layout_of', 'losses', 'is_coarse', 'nearest_format', 'planes_of',
+           'picture_of', 'Frame', 'Look']
 
 # %% ../../nbs/6_toolbox/27_frames.ipynb #a04ddfd4
 class PixelLayout(NamedTuple):
@@ -49,7 +49,8 @@ def layout_of(name: str) -> PixelLayout:
     alpha = any(part.is_alpha for part in found.components)
     grey = len(found.components) - alpha == 1
     family = "rgb" if found.is_rgb or found.has_palette else "grey" if grey else "yuv"
-    bits = max([8, *(part.bits for part in found.components)])
+    depths = [part.bits for part in found.components]
+    bits = sum(depths) if found.is_bayer else max([8, *depths])  # a mosaic's colours share a sample
     return PixelLayout(
         family, (4 // found.chroma_height(4), 4 // found.chroma_width(4)), bits, alpha
     )
@@ -74,6 +75,13 @@ def losses(old: PixelLayout, new: PixelLayout) -> list[bool]:
     ]
 
 
+def is_coarse(name: str) -> bool:
+    """Whether a format cannot hold every picture that its layout describes."""
+    found = av.VideoFormat(name)
+    shallow = min((part.bits for part in found.components), default=0) < 8
+    return shallow or found.is_bayer or found.has_palette or bool(re.search("f16|xyz", name))
+
+
 def nearest_format(name: str, choices: Iterable[str]) -> str:
     """The one of `choices` that best holds what the format `name` holds."""
     old = layout_of(name)
@@ -81,8 +89,9 @@ def nearest_format(name: str, choices: Iterable[str]) -> str:
     def cost(choice: str) -> tuple[object, ...]:
         new, size = layout_of(choice), av.VideoFormat(choice).bits_per_pixel
         lost = losses(old, new)
+        lost[1] |= is_coarse(choice)
         near = abs(new.bits - old.bits), -size if lost[2] else size
-        return lost, new.family != old.family, near, choice not in PLANAR
+        return lost, is_coarse(choice), new.family != old.family, near, choice not in PLANAR
 
     return min(choices, key=cost)
 

@@ -18,7 +18,15 @@ import av
 import numpy as np
 from av.container import InputContainer
 
-from .decoding import Report, decode_pictures, has_flag, order_reader, side_data
+from patchbook.io.decoding import (
+    Report,
+    as_fraction,
+    decode_pictures,
+    has_flag,
+    open_input,
+    order_reader,
+    side_data,
+)
 from patchbook.io.frames import (
     FULL,
     PLANAR,
@@ -60,7 +68,7 @@ def _folder_pictures(
     for number, path in enumerate(paths):
         report.done = number / len(paths)
         try:
-            with path.open("rb") as file, av.open(file, "r", metadata_errors="replace") as image:
+            with path.open("rb") as file, open_input(file) as image:
                 picture = next(image.decode(video=0))
         except (av.FFmpegError, OSError, IndexError, StopIteration):
             report.note(f"{path.name} is damaged, and was skipped")
@@ -118,7 +126,7 @@ class VideoSource:
     def open(self) -> InputContainer:
         """The file, from its start."""
         name, kind = f"file:{self.path}", "rawvideo" if self.raw else None
-        return av.open(name, "r", kind, options=self.raw | self.probe, metadata_errors="replace")
+        return open_input(name, kind, self.raw | self.probe)
 
     def pictures(self) -> Generator[Stamped[av.VideoFrame]]:
         """The pictures as they are decoded, with their stamps."""
@@ -189,10 +197,11 @@ def _read_header(source: VideoSource, rate: Fraction | None) -> None:
         bare = source.raw or has_flag(container, av.format.Flags.no_timestamps)
         if rate is not None and not bare:
             raise ValueError("it has its own clock; --input-fps is for folders and raw streams")
-        source.stamped, source.tick = not bare, track.time_base or Fraction(0)
+        source.stamped, source.tick = not bare, as_fraction(track.time_base)
         own = track.codec_context.framerate if bare else track.guessed_rate or track.average_rate
-        aspect = track.sample_aspect_ratio or None
-        source.look = replace(source.look, rate=rate or own or Fraction(25), aspect=aspect)
+        rate = rate or as_fraction(own) or Fraction(25)
+        aspect = as_fraction(track.sample_aspect_ratio) or None
+        source.look = replace(source.look, rate=rate, aspect=aspect)
         orders = {2: "tff", 3: "bff", 4: "tff", 5: "bff"}
         source.field_order = orders.get(track.codec_context.field_order)
         uniform = source.raw or container.format.name == "dv"  # every frame has as many bytes

@@ -19,10 +19,10 @@ from av.stream import Stream
 from av.subtitles.stream import SubtitleStream
 from av.subtitles.subtitle import SubtitleSet
 
-from .decoding import Packet
+from .decoding import Packet, as_fraction
 
 # %% auto #0
-__all__ = ['BOXES', 'Kinds', 'Box', 'can_copy', 'Copy', 'Sound', 'Text', 'OneAtATime', 'carry']
+__all__ = ['BOXES', 'Kinds', 'Box', 'can_copy', 'is_cut', 'Copy', 'Sound', 'Text', 'OneAtATime', 'carry']
 
 # %% ../../nbs/6_toolbox/31_tracks.ipynb #9976664a
 class Box(NamedTuple):
@@ -61,6 +61,11 @@ def can_copy(track: Stream, box: Box) -> bool:
     return False
 
 # %% ../../nbs/6_toolbox/31_tracks.ipynb #35172c26
+def is_cut(packet: Packet) -> bool:
+    """Whether to drop a packet that an MP4's edit has cut out. A decoder needs the last moment."""
+    return packet.is_discard and not -0.05 < (packet.pts or 0) * packet.time_base < 0
+
+
 @dataclass
 class Copy:
     """Takes the packets of one track, and gives those of its twin in the output."""
@@ -72,17 +77,17 @@ class Copy:
 
     def convert(self, packet: Packet | None) -> Iterator[Packet]:
         """The packets to write for this one. None means that the track has ended."""
-        if packet is None:
-            return
-        # An edited MP4 still holds sound that was cut out. A decoder needs only its last moment.
-        if not packet.is_discard or -0.05 < (packet.pts or 0) * packet.time_base < 0:
+        if packet is not None and not is_cut(packet):
             yield packet
 
     def feed(self, packet: Packet | None) -> Iterator[Packet]:
         """Like `convert`, with stamps that rise and with damage counted."""
         try:
             for made in self.convert(packet):
-                tick, stamp = made.time_base, made.dts if made.pts is None else made.pts
+                tick, stamp = (
+                    as_fraction(made.time_base),
+                    made.dts if made.pts is None else made.pts,
+                )
                 time = self.end if stamp is None else stamp * tick
                 if self.last is not None and time < self.last + (least := self._least(tick)):
                     time = self.last + least
@@ -95,7 +100,7 @@ class Copy:
 
     def _least(self, tick: Fraction) -> Fraction:
         coarse = self.target.container.format.name in ("matroska", "webm")  # stamps may be equal
-        return Fraction(0) if coarse else max(tick, self.target.time_base or tick)
+        return Fraction(0) if coarse else max(tick, as_fraction(self.target.time_base))
 
 # %% ../../nbs/6_toolbox/31_tracks.ipynb #8be8467d
 @dataclass
@@ -107,7 +112,7 @@ class Sound(Copy):
     resampler: tuple[object, av.AudioResampler] | None = None
 
     def convert(self, packet: Packet | None) -> Iterator[Packet]:
-        rate = self.target.rate
+        rate = self.target.codec_context.rate
         for sound in [] if packet is None else packet.decode():
             assert isinstance(sound, av.AudioFrame)
             due = (self.position or 0) if sound.time is None else round(sound.time * rate)
@@ -121,22 +126,24 @@ class Sound(Copy):
             yield from self.target.encode(None)
 
     def _resampled(self, sound: av.AudioFrame) -> list[av.AudioFrame]:
-        kind, to = (sound.format.name, sound.layout.name, sound.rate), self.target
+        kind, to = (sound.format.name, sound.layout.name, sound.rate), self.target.codec_context
         if self.resampler is None or self.resampler[0] != kind:  # a tape may change its rate
             self.resampler = kind, av.AudioResampler(to.format, to.layout, to.rate)
         sound.pts = None
         return self.resampler[1].resample(sound)
 
     def _silence(self, samples: int) -> Iterator[Packet]:
+        to = self.target.codec_context
         for done in range(0, samples, 4096):
-            quiet = av.AudioFrame(self.target.format, self.target.layout, min(samples - done, 4096))
+            quiet = av.AudioFrame(to.format, to.layout, min(samples - done, 4096))
             for plane in quiet.planes:
                 plane.update(bytes(plane.buffer_size))
             yield from self._encode([quiet])
 
     def _encode(self, sounds: list[av.AudioFrame]) -> Iterator[Packet]:
+        rate = self.target.codec_context.rate
         for sound in sounds:
-            sound.rate, sound.time_base = self.target.rate, Fraction(1, self.target.rate)
+            sound.rate, sound.time_base = rate, Fraction(1, rate)
             sound.pts, self.position = self.position, (self.position or 0) + sound.samples
             yield from self.target.encode(sound)
 
@@ -146,17 +153,19 @@ _SPEAKERS = ["mono", "stereo", "3.0", "4.0", "5.0", "5.1", "6.1", "7.1"]
 
 
 def _sound_for(track: av.AudioStream, output: OutputContainer, codec: str, kinds: Kinds) -> Sound:
-    rate, channels = map(max, zip((track.rate, track.channels), *kinds, strict=True))
+    old = track.codec_context
+    rate, channels = map(max, zip((old.rate, old.channels), *kinds, strict=True))
     encoder, channels = av.Codec(codec, "w"), min(channels, 8)
     rate = rate if rate in (encoder.audio_rates or [rate]) else 48_000
     target = output.add_stream(codec, rate, layout=_SPEAKERS[channels - 1])
     assert isinstance(target, av.AudioStream)
-    target.time_base = target.codec_context.time_base = Fraction(1, rate)
+    new = target.codec_context
+    target.time_base = new.time_base = Fraction(1, rate)
     if codec in ("flac", "alac"):
-        bits = 16 if track.format.bits <= 16 else 32
-        target.format = next(kind for kind in encoder.audio_formats or [] if kind.bits == bits)
+        bits = 16 if old.format.bits <= 16 else 32
+        new.format = next(kind for kind in encoder.audio_formats or [] if kind.bits == bits)
     else:
-        target.bit_rate = 96_000 * channels
+        new.bit_rate = 96_000 * channels
     return Sound(target)
 
 # %% ../../nbs/6_toolbox/31_tracks.ipynb #603354c7
@@ -167,7 +176,7 @@ class Text(Copy):
     target: SubtitleStream
 
     def convert(self, packet: Packet | None) -> Iterator[Packet]:
-        if packet is not None and (words := packet.stream.decode2(packet)):
+        if packet is not None and (words := packet.stream.codec_context.decode2(packet)):
             made = self.target.codec_context.encode_subtitle(words)
             made.time_base, made.pts, made.duration = packet.time_base, packet.pts, packet.duration
             yield made
@@ -192,7 +201,8 @@ class OneAtATime(Text):
         if packet is not None:
             self.now = max(self.now, start)
             end = max(start + round(1000 * (packet.duration or 0) * packet.time_base), self.now + 1)
-            self.showing += [(end, words.ass) for words in packet.stream.decode2(packet) or []]
+            lines = packet.stream.codec_context.decode2(packet) or []
+            self.showing += [(end, words.ass) for words in lines]
 
 # %% ../../nbs/6_toolbox/31_tracks.ipynb #3188cf6e
 def _text_for(track: SubtitleStream, output: OutputContainer, codec: str) -> Text:

@@ -8,50 +8,119 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from io import FileIO
+from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 import av
 from av.container import InputContainer, OutputContainer
+from av.stream import Stream
 
-from .decoding import LATE, Packet, Report, read_packets, start_of
+from patchbook.io.decoding import (
+    LATE,
+    Packet,
+    Report,
+    as_fraction,
+    open_input,
+    read_packets,
+    start_of,
+)
 from .encoding import Encoding, VideoTrack, add_video
 from .frames import FULL, LIMITED, Frame, Look
 from .matroska import ROOM, set_aspect
 from .sources import VideoSource, main_track, open_video
-from .tracks import Box, Copy, Kinds, carry
+from .tracks import Box, Copy, Kinds, carry, is_cut
 
 # %% auto #0
 __all__ = ['Tell', 'Writer', 'open_writer', 'finish']
 
 # %% ../../nbs/6_toolbox/34_writer.ipynb #f8697bdb
-def _survey(source: VideoSource) -> dict[int, Kinds]:
-    """What each track of sound holds. If one starts late, `source` is told to look further."""
-    for reach in (None, 50_000_000, 400_000_000):  # bytes
-        if reach:
-            source.probe = {"probesize": str(reach), "analyzeduration": str(3600 * av.time_base)}
-        kinds, report, late = defaultdict[int, Kinds](set), Report(), False
-        with source.open() as container:
-            if container.format.name not in ("dv", "avi", "mpeg", "mpegts"):
-                break
-            for packet in read_packets(container, report):
-                if isinstance(track := packet.stream, av.AudioStream) and track.codec_context:
-                    late = late or (track.index not in kinds and not track.channels)
-                    with suppress(av.FFmpegError):
-                        found = {(s.rate, s.layout.nb_channels) for s in track.decode(packet)}
-                        kinds[track.index] |= found
-        if not late and LATE not in report.notes:
-            break
-    return kinds
+_TAPES = "dv", "avi", "flv", "mpeg", "mpegts"
+
+
+class _Stoppable(FileIO):
+    stopped = False
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return b"" if self.stopped else super().read(size)
+
+
+def _looking(reach: int) -> dict[str, str]:
+    """The options that make FFmpeg look for tracks in the first `reach` bytes."""
+    return {"probesize": str(reach), "analyzeduration": str(2**60), "scan_all_pmts": "1"}
+
+
+def _is_mute(track: Stream) -> bool:
+    """Whether a track is listed as sound, but FFmpeg has met none in it."""
+    context = track.codec_context
+    return isinstance(context, av.AudioCodecContext) and not context.channels
+
+
+def _count(container: InputContainer) -> int:
+    kinds = "video", "audio", "subtitle"
+    return sum(track.type in kinds and not _is_mute(track) for track in container.streams)
+
+
+def _count_to_the_end(path: Path, kind: str) -> int:
+    def count() -> int:
+        with open_input(file, kind, _looking(2**60) | {"fflags": "+nobuffer"}) as container:
+            return _count(container)
+
+    with _Stoppable(path) as file, ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(count).result()
+        finally:
+            file.stopped = True
 
 # %% ../../nbs/6_toolbox/34_writer.ipynb #9a87672d
+_REACHES = 50_000_000, 400_000_000  # bytes
+
+
+def _find_late_tracks(source: VideoSource) -> bool:
+    """Tell `source` how far to look for tracks, and say whether that finds them all."""
+    with source.open() as container:
+        kind, found, main = container.format.name, _count(container), main_track(container).index
+    if kind not in _TAPES:
+        return True
+    total = _count_to_the_end(source.path, kind)
+    for reach in _REACHES:
+        if found < total:
+            with replace(source, probe=_looking(reach)).open() as container:
+                if _count(container) > found and main_track(container).index == main:
+                    found, source.probe = _count(container), _looking(reach)
+    return found >= total
+
+# %% ../../nbs/6_toolbox/34_writer.ipynb #112ecb87
+def _survey(source: VideoSource) -> dict[int, Kinds]:
+    """What each track of sound holds."""
+    kinds = defaultdict[int, Kinds](set)
+    with source.open() as container:
+        listen = container.format.name in _TAPES and container.streams.audio
+        for packet in read_packets(container, Report()) if listen else ():
+            if isinstance(track := packet.stream, av.AudioStream) and track.codec_context:
+                with suppress(av.FFmpegError):
+                    found = {(s.rate, s.layout.nb_channels) for s in track.decode(packet)}
+                    kinds[track.index] |= found
+    return kinds
+
+# %% ../../nbs/6_toolbox/34_writer.ipynb #0653ed0d
 _STALE = "(?i)encoder|timecode|vendor_id|minor_version|.*_brands?|(duration|bps|number_of|_stat).*"
 
 
+def _legible(metadata: Mapping[str, str]) -> dict[str, str]:
+    def mended(text: str) -> str:
+        return text.encode(errors="surrogateescape").decode(errors="replace")
+
+    return {mended(key): mended(value) for key, value in metadata.items()}
+
+
 def _still_true(metadata: Mapping[str, str]) -> dict[str, str]:
-    return {key: value for key, value in metadata.items() if not re.fullmatch(_STALE, key)}
+    return _legible({key: text for key, text in metadata.items() if not re.fullmatch(_STALE, key)})
 
 
 @dataclass
@@ -81,7 +150,7 @@ class Writer:
         for carrier in self.carried.values() if frame is None else ():
             self.output.mux(list(carrier.feed(None)))
 
-# %% ../../nbs/6_toolbox/34_writer.ipynb #112ecb87
+# %% ../../nbs/6_toolbox/34_writer.ipynb #52541c15
 def _bring_along(
     source: InputContainer, writer: Writer, box: Box, encoding: Encoding, kinds: dict[int, Kinds]
 ) -> list[str]:
@@ -90,7 +159,7 @@ def _bring_along(
     for track in source.streams:
         if track is main:
             writer.video.stream.metadata.update(_still_true(track.metadata))
-        elif isinstance(track, av.AudioStream) and track.codec_context and not track.channels:
+        elif _is_mute(track):
             notes.append(f"audio track {track.index} has no sound at its start: left out")
         elif wanted.get(track.type):
             carrier, note = carry(track, output, box, encoding.lossless, kinds[track.index])
@@ -99,13 +168,16 @@ def _bring_along(
             writer.carried[track.index] = carrier
             notes += [note] if note else []
         elif track.type == "attachment" and box.muxer == "matroska":
-            output.add_stream_from_template(track)
+            tags = output.add_stream_from_template(track).metadata
+            tags.clear()
+            tags.update(_legible(track.metadata))
         elif track.type not in wanted:
             notes.append(f"{track.type} track {track.index}: left out")
     output.metadata.update(_still_true(source.metadata))
     chapters = source.chapters()
     for chapter in chapters:
-        shift = round(start_of(source) / (chapter["time_base"] or 1))
+        shift = round(start_of(source) / (as_fraction(chapter["time_base"]) or 1))
+        chapter["metadata"] = _legible(chapter["metadata"])
         chapter["start"], chapter["end"] = (
             max(chapter["start"] - shift, 0),
             max(chapter["end"] - shift, 0),
@@ -116,6 +188,15 @@ def _bring_along(
     if writer.carried:
         writer.packets = read_packets(source, Report())
     return notes
+
+# %% ../../nbs/6_toolbox/34_writer.ipynb #b1497ff3
+def _shrink_padding(source: VideoSource, index: int, carrier: Copy) -> None:
+    context: Any = carrier.target.codec_context
+    if type(carrier) is Copy and getattr(context, "initial_padding", None):
+        with source.open() as container:
+            ours = (p for p in read_packets(container, Report()) if p.stream.index == index)
+            cut = sum((p.duration or 0) * p.time_base for p in takewhile(is_cut, ours))
+        context.initial_padding = max(context.initial_padding - round(cut * context.rate), 0)
 
 # %% ../../nbs/6_toolbox/34_writer.ipynb #7ba3c41b
 def _not_recorded(draft: Path, wanted: Look) -> list[str]:
@@ -171,8 +252,12 @@ def open_writer(
     writer = Writer(output, add_video(output, look, chosen))
     notes = []
     if source.path.is_file():
+        if (chosen.audio or chosen.subtitles) and not _find_late_tracks(source):
+            notes.append(LATE)
         kinds = _survey(source) if chosen.audio else defaultdict(set)
-        notes = _bring_along(stack.enter_context(source.open()), writer, box, chosen, kinds)
+        notes += _bring_along(stack.enter_context(source.open()), writer, box, chosen, kinds)
+        for index, carrier in writer.carried.items():
+            _shrink_padding(source, index, carrier)
     if _needs_mending(writer):
         metadata = writer.video.stream.metadata
         metadata["title"] = metadata.get("title", "") + ROOM

@@ -8,6 +8,7 @@ import threading
 import time
 from pathlib import Path
 
+import av
 import pytest
 
 from patchbook.io.sources import open_video
@@ -78,6 +79,7 @@ def test_a_raw_file_of_the_wrong_size_gets_a_hint(run):
         ("deinterlace in.mp4 out.mp4 --crf 9 --lossless", "does not go with"),
         ("deinterlace in.mp4 out.mov --codec prores --lossless", "no lossless mode"),
         ("deinterlace in.mp4 out.mp4 --lossless --output-pixel-format yuv420p", "not lossless"),
+        ("deinterlace in.mp4 out.mkv --lossless --output-pixel-format bayer_rggb16le", "can be"),
         ("deinterlace in.mp4 out.mp4 --output-pixel-format rgb24", "can be yuv420p"),
     ],
 )
@@ -136,6 +138,11 @@ def test_an_error_in_the_job_leaves_no_file_and_no_thread():
     with pytest.raises(RuntimeError, match="a bug"):
         process_video(open_video("in.mp4"), "out.mp4", job)
     assert os.listdir() == ["in.mp4"] and threading.active_count() == threads
+
+
+def test_a_deprecated_use_of_pyav_fails_a_test():
+    with pytest.raises(DeprecationWarning, match="time_base"):
+        av.filter.Graph().add_buffer(width=16, height=16, format="gray")
 
 
 def test_reading_stays_only_a_little_ahead_of_a_slow_writer():

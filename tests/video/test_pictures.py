@@ -2,6 +2,7 @@
 
 import gc
 import os
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -114,6 +115,35 @@ def test_a_folder_is_read_in_natural_order_and_keeps_its_colours(run, options):
     error = np.abs(shown.reshape(12, 32 * 32, 3) - colours[:, None].astype(int)).max()
     assert error <= (0 if "lossless" in options else 4)
     assert times(name)[-1] == pytest.approx(11 * 1001 / 30000, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("codec", "output", "stored"),
+    [("ffv1", "out.mkv", "bgr0"), ("png", "out.mov", "rgb24"), ("qtrle", "out.mov", "rgb24")],
+)
+def test_lossless_rgb_is_not_stored_as_a_mosaic_or_a_palette(run, codec, output, stored):
+    samples = np.random.default_rng(0).bytes(2 * 32 * 32 * 3)
+    with open("in.raw", "wb") as file:
+        file.write(samples)
+    job = "deinterlace in.raw --size 32x32 --pixel-format rgb24 --method weave --rate frame"
+    run(f"{job} {output} --lossless --codec {codec}")
+    assert video(output)["pix_fmt"] == stored
+    assert ffmpeg(f"-i {output} -vsync 0 -pix_fmt rgb24 -f rawvideo -") == samples
+
+
+def test_a_mosaic_is_read_at_its_full_depth():
+    np.full((16, 16), 0x1234, "<u2").tofile("in.raw")
+    source = open_video("in.raw", size="16x16", pixel_format="bayer_rggb16le")
+    (frame,) = source.frames()
+    assert source.look.format == "gbrp16le" and np.all(np.array(frame.planes) == 0x1234)
+
+
+def test_rates_times_and_aspects_are_fractions():
+    ffmpeg(f"{pattern()} -vf setsar=16/11 in.mp4")
+    source = open_video("in.mp4")
+    frame = [*source.frames()][1]
+    found = source.look.rate, source.look.aspect, source.tick, frame.time, frame.duration
+    assert {type(value) for value in found} == {Fraction}
 
 
 @pytest.mark.parametrize("order", ["tff", "bff"])

@@ -33,9 +33,22 @@ def test_sound_is_kept_after_a_silent_start(run):
     join("in.dv", *["mute.dv"] * 5, "loud.dv")
     long = SMALL.replace("d=1", "d=12")
     ffmpeg(f"{long} -itsoffset 9 -f lavfi -i sine=d=1:r=48000 -c:a ac3 in.vob")
-    for name, start in (("in.dv", 2), ("in.vob", 9)):
+    ffmpeg(f"{long} -itsoffset 9 -f lavfi -i sine=d=1:r=48000 -c:a ac3 listed.ts")
+    ffmpeg(f"{long} -c:v mpeg2video mute.ts")
+    ffmpeg(f"{SMALL} -f lavfi -i sine=d=1:r=48000 -c:a ac3 -output_ts_offset 12 loud.ts")
+    join("in.ts", "mute.ts", "loud.ts")
+    for name, start in (("in.dv", 2), ("in.vob", 9), ("listed.ts", 9), ("in.ts", 12)):
         assert "track, perhaps" not in run(f"deinterlace {name} out.mp4 --method bob --overwrite")
         assert float(tracks("out.mp4", "audio")[0]["start_time"]) == pytest.approx(start, abs=0.05)
+
+
+def test_sound_that_starts_too_late_is_reported(run, monkeypatch):
+    monkeypatch.setattr("patchbook.io.writer._REACHES", [1_000_000])
+    ffmpeg(f"{PAL} mute.dv")
+    ffmpeg(f"{PAL} -f lavfi -i sine=d=0.41:r=48000 -ac 2 loud.dv")
+    join("in.dv", *["mute.dv"] * 5, "loud.dv")
+    said = run("deinterlace in.dv out.mp4 --method weave --rate frame")
+    assert said.count("starts too far into the file") == 1 and len(times("out.mp4")) == 60
 
 
 @pytest.mark.parametrize("output", ["out.mp4", "out.mkv"])

@@ -45,6 +45,17 @@ def test_sync_holds_across_a_join(run, output):
     assert click_after_first_frame(output) - third == pytest.approx(expected, abs=0.03)
 
 
+@pytest.mark.parametrize("output", ["out.mp4", "out.mkv", "out.webm"])
+@pytest.mark.parametrize("codec", ["aac", "ac3", "libopus"])
+def test_an_edited_file_keeps_its_length_and_all_its_sound(run, codec, output):
+    ffmpeg(f"{pattern(1.2)} {CLICK} -c:a {codec} full.mp4")
+    ffmpeg("-ss 0.4 -i full.mp4 -c copy in.mp4")
+    run(f"deinterlace in.mp4 {output} --method bob")
+    expected = click_after_first_frame("full.mp4") - 0.4
+    assert click_after_first_frame(output) == pytest.approx(expected, abs=0.01)
+    assert len(times(output)) == 40 and length(output) == pytest.approx(0.8, abs=0.08)
+
+
 @pytest.mark.parametrize("output", ["out.mp4", "out.mkv"])
 @pytest.mark.parametrize("rate", ["field", "frame"])
 def test_a_variable_rate_keeps_its_times(run, output, rate):
@@ -103,6 +114,22 @@ def test_every_track_is_copied_or_converted_with_a_note(run, full, output, codec
     for k, codec in enumerate(codecs[:2]):
         old, new = (ffmpeg(f"-i {path} -map a:{k} -f s32le -") for path in ("in.mkv", name))
         assert old == new or codec in ("aac", "opus")
+
+
+@pytest.mark.parametrize("output", ["out.mp4", "out.mkv"])
+def test_tags_that_are_not_utf8_are_mended(run, full, output):
+    ffmpeg(
+        "-i in.mkv -map 0 -c copy -metadata:s:v title=Vid_o -metadata:s:a:0 title=St_r_o "
+        "-metadata:s:t filename=r_sum_.txt -metadata title=_t_ -metadata:c:0 title=Entr_e tags.mkv"
+    )
+    stored, words = Path("tags.mkv").read_bytes(), ["_t_", "Entr_e", "Vid_o", "St_r_o", "r_sum_"]
+    for word in words:
+        stored = stored.replace(word.encode(), word.replace("_", "é").encode("latin-1"))
+    Path("tags.mkv").write_bytes(stored)
+    run(f"deinterlace tags.mkv {output} --method bob")
+    written = Path(output).read_bytes()
+    for word in words if output == "out.mkv" else words[:2]:
+        assert word.replace("_", "\N{REPLACEMENT CHARACTER}").encode() in written
 
 
 def test_subtitles_of_mp4_go_to_matroska(run, full):
