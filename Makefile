@@ -7,7 +7,7 @@ PYTEST := $(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
 # hundred times.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow test-site test-install lab docs export lint bench
+.PHONY: demo test test-slow test-site test-install test-newest lab docs export lint bench
 
 demo: $(VENV)/installed  ## Restore a bundled photo and save a before-and-after figure
 	$(BIN)/patchbook demo --overwrite
@@ -27,6 +27,9 @@ test-site: $(VENV)/installed-dev  ## Build the site, and test it and JupyterLab 
 
 test-install: $(VENV)/installed-dev  ## Install a wheel, an sdist and a git URL, and use each
 	$(BIN)/pytest tests/install
+
+test-newest: $(VENV)/installed-dev  ## Test files and video on the newest Python and dependencies
+	$(BIN)/python -m tests.install.newest
 
 lab: $(VENV)/installed-lab  ## Open the book in JupyterLab
 	$(BIN)/jupyter lab --allow-root --notebook-dir nbs nbs/index.ipynb

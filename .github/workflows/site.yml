@@ -17,7 +17,10 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          # The last is the default. The first is for `make test-newest`.
+          python-version: |
+            3.x
+            3.11
           cache: pip
       - run: bash .ci/run
       - run: make docs
