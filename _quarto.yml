@@ -36,6 +36,18 @@ website:
           - 2_denoising/06_groups.ipynb
           - 2_denoising/07_joint.ipynb
           - 2_denoising/08_trials.ipynb
+      - section: Real noise
+        contents:
+          - 2_denoising/09_camera.ipynb
+          - 2_denoising/10_noise_curve.ipynb
+          - 2_denoising/11_stabilisation.ipynb
+          - 2_denoising/12_noise_spectrum.ipynb
+          - 2_denoising/13_noise_model.ipynb
+          - 2_denoising/14_whitening.ipynb
+          - 2_denoising/15_quantisation.ipynb
+          - 2_denoising/16_deblocking.ipynb
+          - 2_denoising/17_hot_pixels.ipynb
+          - 2_denoising/18_blind.ipynb
       - section: Upscaling
         contents:
           - 1_foundations/14_resampling.ipynb

@@ -5,20 +5,27 @@
 # %% ../nbs/6_toolbox/07_api.ipynb #8ffd6b25
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from .core.arrays import Floats, Image
-from .core.tiles import Progress
+from .core.arrays import CheckedImage, Floats, Image, check_amount, check_image
+from .core.noise import resolve_sigma
+from .core.tiles import Progress, portion
+
+if TYPE_CHECKING:
+    from patchbook.core.noise_model import NoiseModel
+    from patchbook.core.quantisation import Quantisation
 
 # %% auto #0
 __all__ = ['DENOISERS', 'UPSCALERS', 'DEPTH_UPSCALERS', 'DEINTERLACERS', 'FLOWS', 'INTERPOLATORS', 'HYBRID_UPSCALERS',
-           'find_method', 'denoise', 'upscale', 'upscale_depth', 'optical_flow', 'deinterlace', 'interpolate_frames',
-           'upscale_hybrid']
+           'FOR_REAL_NOISE', 'find_method', 'stated_noise', 'denoise', 'upscale', 'upscale_depth', 'optical_flow',
+           'deinterlace', 'interpolate_frames', 'upscale_hybrid']
 
 # %% ../nbs/6_toolbox/07_api.ipynb #fabda419
 DENOISERS = {
@@ -77,11 +84,105 @@ def find_method(methods: Mapping[str, str], name: str | None) -> Callable[..., A
     return method
 
 # %% ../nbs/6_toolbox/07_api.ipynb #5f4a3713
+FOR_REAL_NOISE = "collaborative", "nlm"
+
+
+@dataclass(frozen=True)
+class _Denoising:
+    """A denoising method with its settings."""
+
+    method: str
+    options: dict[str, Any]
+    strength: float
+    layout: dict[str, Any]
+    workers: int | None
+    progress: Progress | None
+
+    def white(self, image: ArrayLike, sigma: float | None, **changes: Any) -> Image:
+        """Remove white noise of one deviation, by the method's own function."""
+        run: Callable[..., Image] = find_method(DENOISERS, self.method)
+        if self.strength != 1:
+            sigma = self.strength * resolve_sigma(check_image(image, **self.layout), sigma)
+        settings = {"workers": self.workers, "progress": self.progress} | changes
+        return run(image, sigma, **self.layout, **settings, **self.options)
+
+    def by_channel(self, image: ArrayLike, sigmas: Image) -> Image:
+        """Remove white noise from each channel by itself."""
+        checked = check_image(image, **self.layout)
+        result = np.array(checked.pixels, order="C")
+        for c, sigma in enumerate(sigmas):
+            share = portion(self.progress, c / len(sigmas), (c + 1) / len(sigmas))
+            result[..., c] = self.white(checked.pixels[..., c], float(sigma), progress=share)
+        return checked.laid_out(result)
+
+    def modelled(self, image: ArrayLike, noise: NoiseModel | None, quantisation: Any) -> Image:
+        """Remove the noise of a model, which is measured if it is None."""
+        from patchbook.denoising.blind import blind
+
+        self.white(np.zeros((1, 1)), 0, progress=None)  # the method checks its own options
+        own: dict[str, Any] = {
+            "method": self.method,
+            "options": self.options,
+            "strength": self.strength,
+        }
+        own |= {"workers": self.workers, "progress": self.progress}
+        return blind(image, noise, quantisation=quantisation, **own, **self.layout)
+
+# %% ../nbs/6_toolbox/07_api.ipynb #c3ed11d0
+def stated_noise(
+    image: CheckedImage, sigma: Any, noise: NoiseModel | None = None
+) -> NoiseModel | None:
+    """The model that the caller gave, either as `noise` or as one `sigma` or several."""
+    from patchbook.core.noise_model import NoiseModel
+
+    if sigma is None:
+        return noise
+    if noise is not None:
+        raise ValueError("give either sigma or noise, not both; strength scales either of them")
+    each = list(sigma) if np.ndim(sigma) else [sigma] * image.colours
+    sigmas = [resolve_sigma(image, check_amount("sigma", one, zero=True)) for one in each]
+    if len(sigmas) != image.colours:
+        raise ValueError(
+            f"sigma must be one number, or one for each of the {image.colours} channel(s) that "
+            f"are not alpha; got {len(sigmas)}"
+        )
+    return NoiseModel.white(sigmas)
+
+
+def _denoised(
+    job: _Denoising, image: ArrayLike, sigma: Any, noise: NoiseModel | None, hot: bool, jpeg: Any
+) -> Image:
+    """Choose the way to do a job."""
+    find_method(DENOISERS, job.method)
+    if job.method not in FOR_REAL_NOISE and (noise is not None or jpeg):
+        raise ValueError(f"{job.method} removes only white noise; give sigma, or use collaborative")
+    if sigma is not None and np.ndim(sigma) == 0 and not (hot or jpeg or noise):
+        return job.white(image, sigma)
+    stated = stated_noise(check_image(image, **job.layout), sigma, noise)
+    if hot:
+        from patchbook.denoising.hot_pixels import repair_hot_pixels
+
+        image = repair_hot_pixels(image, stated, workers=job.workers, **job.layout)
+    if sigma is not None and stated is not None and not jpeg:
+        if not np.ptp(stated.sigma):
+            return job.white(image, float(stated.sigma[0]))
+        if job.method not in FOR_REAL_NOISE:
+            return job.by_channel(image, stated.sigma)
+        jpeg = False
+    if job.method not in FOR_REAL_NOISE:
+        return job.white(image, None)
+    return job.modelled(image, stated, jpeg)
+
+# %% ../nbs/6_toolbox/07_api.ipynb #e7056d96
 def denoise(
     image: ArrayLike,
-    sigma: float | None = None,
+    sigma: float | Sequence[float] | None = None,
     *,
     method: str | None = None,
+    noise: NoiseModel | None = None,
+    strength: float | None = None,
+    hot_pixels: bool = False,
+    quantisation: Quantisation | Literal[False] | None = None,
     channel_axis: int | None = -1,
     data_range: float | None = None,
     alpha: bool = True,
@@ -89,39 +190,39 @@ def denoise(
     progress: Progress | None = None,
     **options: Any,
 ) -> Image:
-    """Remove white Gaussian noise from a grey or colour image.
+    """Remove noise and JPEG artefacts from a grey or colour image.
 
     Args:
         image: (height, width), or three axes with 1 to 4 channels; uint8, uint16, float32 or
             float64. It is not changed.
-        sigma: The deviation of the noise in the image's own units: 25 for uint8 is 25/255 for
-            floats. By default it is estimated.
+        sigma: Says that the noise is white, and gives its deviation in the image's own units (25
+            for uint8 is 25/255 for floats), or one for each channel. By default it is measured.
         method: "collaborative", "nlm", "nonuniform", "external" or "con-patch". By default the
-            recommended one, which is the first, or "con-patch" if a `database` is given. "nlm" is
-            the quickest.
+            first, or "con-patch" if a `database` is given. "nlm" is the quickest. The last three
+            remove only white noise, and take neither `noise` nor `quantisation`.
+        noise: A model from `estimate_noise`, in place of `sigma`, to treat a series alike.
+        strength: Multiplies the noise that is assumed: 0.7 keeps more texture, and 1.3 smooths
+            more. For "nlm" it is that method's own parameter, whose default is 0.55.
+        hot_pixels: First repair isolated bright or dark specks. Stars look like them.
+        quantisation: The tables of the JPEG that the image came from, or False to ignore JPEG. By
+            default they are looked for in the pixels, unless `sigma` is given.
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white; needed only for floats that are not 0 to 1.
         alpha: Whether the last of 2 or 4 channels is alpha, which is returned unchanged.
         workers: The number of threads; by default one for each core. It does not affect the result.
         progress: Called as `progress(done, total)` as the work advances.
-        **options: The method's own parameters, such as `passes`, `strength` or `database`.
+        **options: The method's own parameters, such as `passes` or `database`.
 
     Returns:
         An image of the same shape and type. Integers are rounded and clipped; floats are not.
     """
-    if method is None and "database" in options:
-        method = "con-patch"
-    run: Callable[..., Image] = find_method(DENOISERS, method)
-    return run(
-        image,
-        sigma,
-        channel_axis=channel_axis,
-        data_range=data_range,
-        alpha=alpha,
-        workers=workers,
-        progress=progress,
-        **options,
-    )
+    name = method or ("con-patch" if "database" in options else "collaborative")
+    if name == "nlm" and strength is not None:
+        options, strength = options | {"strength": strength}, None
+    amount = 1 if strength is None else check_amount("strength", strength, zero=True)
+    shared = {"channel_axis": channel_axis, "data_range": data_range, "alpha": alpha}
+    job = _Denoising(name, options, amount, shared, workers, progress)
+    return _denoised(job, image, sigma, noise, hot_pixels, quantisation)
 
 # %% ../nbs/6_toolbox/07_api.ipynb #319bd1c4
 def upscale(

@@ -164,18 +164,16 @@ def demo(
       patchbook demo
       patchbook demo figure.png --overwrite
     """
-    import numpy as np
-
     from patchbook import api
-    from patchbook.core.noise import add_noise
+    from patchbook.core.camera import Camera
     from patchbook.data import photo
     from patchbook.viz.figures import scored, zoom
 
     if output.suffix.lower() != ".png":
         raise FileError(f"{output}: cannot write: the figure is a PNG, so end its name in .png")
     with safe_output(output, overwrite=overwrite) as draft:
-        clean = np.rint(255 * photo("astronaut")).astype(np.uint8)
-        noisy = add_noise(clean, 25)
+        camera, scene = Camera(photons=300), photo("astronaut")
+        clean, noisy = camera.ideal(scene), camera.shoot(scene)
         views = scored(clean, {"Noisy, PSNR": noisy, "Denoised, PSNR": api.denoise(noisy)})
         with blamed_on(output, "cannot write: "):
             zoom(views | {"Original": clean}, (125, 225), size=128).savefig(

@@ -85,7 +85,7 @@ def test_tiles_leave_no_seams(scene, step):
 
 
 def test_it_is_the_default(noisy):
-    assert np.array_equal(pb.denoise(noisy), collaborative(noisy))
+    assert np.array_equal(pb.denoise(noisy, 20), collaborative(noisy, 20))
 
 
 @pytest.mark.parametrize("level", [2, 10, 50, 100])

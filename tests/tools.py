@@ -1,7 +1,10 @@
-"""What the tests of whole commands share."""
+"""What several test files share."""
 
 import time
 from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
 
 MAIN = "from patchbook.cli import main; main()"
 
@@ -23,3 +26,12 @@ def wait_for(condition, seconds=180):
             pass
         time.sleep(0.005)
     raise TimeoutError(condition)
+
+
+def page(size):
+    """Dense anti-aliased text, with letters of this many pixels, on paper of 220."""
+    image, rng = Image.new("L", (192, 192), 220), np.random.default_rng(1)
+    for top in range(0, 192, size + 1):
+        line = "".join(rng.choice(list("abcdefghijklmnopqrstuvwxyz   "), 90))
+        ImageDraw.Draw(image).text((0, top), line, fill=30, font=ImageFont.load_default(size))
+    return np.array(image)

@@ -35,7 +35,8 @@ from patchbook.commands.video import (
 from ..io.safe import blamed_on
 
 if TYPE_CHECKING:
-    from patchbook.core.arrays import CheckedImage
+    from patchbook.core.arrays import CheckedImage, Image
+    from patchbook.io.picture import Picture
 
 # %% auto #0
 __all__ = ['denoise']
@@ -43,17 +44,43 @@ __all__ = ['denoise']
 # %% ../../nbs/6_toolbox/42_denoise_command.ipynb #be9d772e
 _METHODS = "collaborative (the default), nlm (the quickest), nonuniform, external or con-patch."
 _PASSES = "For collaborative: 2 by default. 5 is a little better, and several times as slow."
+_SIGMA = "Assume white noise of this level, or of one for each channel, as in 20,60,300."
+_STRENGTH = "0.7 keeps more texture and grain; 1.3 smooths more."
+_HOT = "First repair isolated bright or dark specks. Stars look like them."
+
+
+def _sigmas(text: str) -> float | list[float]:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a number, or numbers with commas") from None
+    return numbers[0] if len(numbers) == 1 else numbers
 
 # %% ../../nbs/6_toolbox/42_denoise_command.ipynb #97e4cee5
+def _options(
+    method: str | None, database: Path | None, passes: int | None, sigma: Any, strength: float
+) -> dict[str, Any]:
+    """Check what can be checked without a file, and return the options for `pb.denoise`."""
+    from patchbook.api import DENOISERS, find_method
+    from patchbook.core.arrays import check_amount
+
+    run = find_method(DENOISERS, method)
+    for each in sigma if isinstance(sigma, list | tuple) else [sigma or 0]:
+        check_amount("sigma", each, zero=True)
+    if database is not None and method not in (None, "external", "con-patch"):
+        raise ValueError(f"--database is for --method external or con-patch, not {method}")
+    if passes is not None and (database or method not in (None, "collaborative")):
+        raise ValueError(f"--passes is for --method collaborative, not {method or 'con-patch'}")
+    usual = (run.__kwdefaults__ or {}).get("strength", 1)
+    own = {name: value for name, value in (("database", database), ("passes", passes)) if value}
+    chosen = method or ("con-patch" if database else "collaborative")
+    return own | {"method": chosen, "strength": usual * check_amount("strength", strength)}
+
+# %% ../../nbs/6_toolbox/42_denoise_command.ipynb #f631c36c
 def denoise(
     source: ImageOrVideo,
     output: OutputFile,
-    sigma: Annotated[
-        float | None,
-        typer.Option(
-            help="Noise level in the file's units; estimated if not given. Higher smooths more."
-        ),
-    ] = None,
+    sigma: Annotated[Any, typer.Option(parser=_sigmas, metavar="NUMBERS", help=_SIGMA)] = None,
     method: Annotated[str | None, typer.Option(help=_METHODS)] = None,
     passes: Annotated[int | None, typer.Option(min=1, help=_PASSES)] = None,
     quality: Quality = None,
@@ -63,32 +90,25 @@ def denoise(
     quiet: Quiet = False,
     database: DatabaseFile = None,
     video: VideoOptions = DEFAULTS,
+    strength: Annotated[float, typer.Option(help=_STRENGTH)] = 1,
+    hot_pixels: Annotated[bool, typer.Option("--hot-pixels", help=_HOT)] = False,
 ) -> None:
     """Remove noise from an image or a video, keeping its depth, alpha and metadata.
 
-    The units of --sigma are 0 to 255 for an 8-bit file, 0 to 65535 for a 16-bit file, and 0 to 1
-    for floats. Compression hides noise from the estimate, so a JPEG may need a higher --sigma.
+    The noise is measured, and JPEG artefacts are removed too, unless --sigma is given. Its units
+    are 0 to 255 for an 8-bit file, 0 to 65535 for a 16-bit file, and 0 to 1 for floats.
 
     \b
     Examples:
       patchbook denoise noisy.jpg clean.png
-      patchbook denoise noisy.jpg clean.jpg --sigma 12 --overwrite
+      patchbook denoise noisy.jpg clean.jpg --strength 0.7 --overwrite
       patchbook denoise scan16.tif clean.tif --sigma 2000 --method nonuniform
       patchbook denoise noisy.png clean.png --method con-patch --database mine.patches
       patchbook denoise photos/ clean/
-      patchbook denoise dark.mp4 clean.mp4 --sigma 6 --method nlm
+      patchbook denoise dark.mp4 clean.mp4 --method nlm
     """
-    from patchbook.api import DENOISERS, find_method
-    from patchbook.core.arrays import check_amount
-
-    find_method(DENOISERS, method)
-    check_amount("sigma", sigma or 0, zero=True)
-    if database is not None and method not in (None, "external", "con-patch"):
-        raise ValueError(f"--database is for --method external or con-patch, not {method}")
-    if passes is not None and (database or method not in (None, "collaborative")):
-        raise ValueError(f"--passes is for --method collaborative, not {method or 'con-patch'}")
-    own = {name: value for name, value in (("database", database), ("passes", passes)) if value}
-    options = {"method": method, "workers": workers} | own
+    options = _options(method, database, passes, sigma, strength)
+    options |= {"workers": workers, "hot_pixels": hot_pixels}
     if is_video_job(source, output, video, quality=quality, data_range=data_range):
         denoise_video(source, Destination(output, video, overwrite, quiet), sigma, options)
     else:
@@ -105,11 +125,39 @@ def _doubt_units(image: CheckedImage, sigma: float) -> list[str]:
             return [f"--sigma is in the file's own units, in which its noise is about {found:.3g}"]
     return []
 
+# %% ../../nbs/6_toolbox/42_denoise_command.ipynb #eca37e54
+def _diagnose(
+    picture: Picture, sigma: Any, data_range: float | None, options: dict[str, Any]
+) -> tuple[Image, dict[str, Any], str]:
+    """The pixels to denoise, what to tell `pb.denoise` about them, and the same in words."""
+    from patchbook.api import FOR_REAL_NOISE
+    from patchbook.core.arrays import check_image
+    from patchbook.core.noise import estimate_sigma
+    from patchbook.core.noise_model import estimate_noise
+    from patchbook.denoising.blind import compression_of
+    from patchbook.denoising.hot_pixels import repair_hot_pixels
+
+    pixels = picture.pixels
+    layout: dict[str, Any] = {"data_range": data_range, "alpha": not picture.cmyk}
+    image = check_image(pixels, **layout)
+    if sigma is not None:
+        each = sigma if isinstance(sigma, list | tuple) else [sigma]
+        return pixels, {"sigma": sigma}, "sigma " + ", ".join(f"{one:.4g}" for one in each)
+    if options["hot_pixels"]:  # before measuring, or they would count as noise
+        pixels = repair_hot_pixels(pixels, workers=options["workers"], **layout)
+    known: dict[str, Any] = {"hot_pixels": False}
+    if options["method"] not in FOR_REAL_NOISE:
+        level = estimate_sigma(pixels, **layout)
+        return pixels, known | {"sigma": level}, f"sigma {level:.4g}, estimated"
+    noise, jpeg = estimate_noise(pixels, **layout), compression_of(image, picture.quantisation)
+    words = f"found {noise}" + (f"; JPEG artefacts of quality {jpeg.quality}" if jpeg else "")
+    return pixels, known | {"noise": noise, "quantisation": jpeg or False}, words
+
 # %% ../../nbs/6_toolbox/42_denoise_command.ipynb #552bbebe
 def _denoise_file(
     source: Path,
     output: Path,
-    sigma: float | None,
+    sigma: Any,
     quality: int | None,
     data_range: float | None,
     overwrite: bool,
@@ -118,7 +166,6 @@ def _denoise_file(
 ) -> None:
     from patchbook import api
     from patchbook.core.arrays import check_image
-    from patchbook.core.noise import resolve_sigma
     from patchbook.io.images import picture_writer, read_picture
 
     if quiet:
@@ -131,18 +178,15 @@ def _denoise_file(
         alpha = not picture.cmyk
         with blamed_on(source):
             image = check_image(picture.pixels, data_range=data_range, alpha=alpha)
-            level = resolve_sigma(image, sigma)
-        tell(source, picture.notes + ([] if sigma is None else _doubt_units(image, sigma)))
+            api.stated_noise(image, sigma)
+            doubts = _doubt_units(image, sigma) if isinstance(sigma, int | float) else []
+            pixels, known, words = _diagnose(picture, sigma, data_range, options)
+        tell(source, picture.notes + doubts)
         with progress_bar("denoising", quiet) as progress:
             pixels = api.denoise(
-                picture.pixels,
-                level,
-                data_range=data_range,
-                alpha=alpha,
-                progress=progress,
-                **options,
+                pixels, data_range=data_range, alpha=alpha, progress=progress, **options | known
             )
         lost = write(pixels)
     tell(output, lost)
     if not quiet:
-        say(f"wrote {output} (sigma {level:.4g}{', estimated' if sigma is None else ''})")
+        say(f"wrote {output} ({words})")

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -31,11 +31,6 @@ from patchbook.commands.video import (
     upscale_video,
 )
 from ..io.safe import blamed_on
-
-if TYPE_CHECKING:
-    from patchbook.core.arrays import CheckedImage
-    from patchbook.core.quantisation import Quantisation
-    from patchbook.io.picture import Picture
 
 # %% auto #0
 __all__ = ['upscale']
@@ -122,19 +117,6 @@ def upscale(
         _upscale_file(source, output, scale, quality, overwrite, quiet, clean, options)
 
 # %% ../../nbs/6_toolbox/43_upscale_command.ipynb #622b777c
-def _artefacts(picture: Picture, checked: CheckedImage) -> Quantisation | None:
-    """How the picture was compressed, if that did enough harm to be worth undoing."""
-    from patchbook.core.quantisation import find_quantisation
-    from patchbook.denoising.deblocking import quantisation_noise
-
-    if picture.cmyk:
-        return None
-    found = find_quantisation(checked.colour, checked.data_range, stored=picture.quantisation)
-    if found is None or found.quality > 96:
-        return None
-    return found if quantisation_noise(checked.colour, found, white=checked.data_range)[0] else None
-
-# %% ../../nbs/6_toolbox/43_upscale_command.ipynb #fc28c1ff
 def _upscale_file(
     source: Path,
     output: Path,
@@ -148,6 +130,7 @@ def _upscale_file(
     from patchbook import api
     from patchbook.core.arrays import check_image
     from patchbook.core.enlarging import enlarged_shape
+    from patchbook.denoising.blind import compression_of
     from patchbook.denoising.deblocking import deblock
     from patchbook.io.enlarged import enlarged_picture
     from patchbook.io.images import picture_writer, read_picture
@@ -161,7 +144,10 @@ def _upscale_file(
         with blamed_on(source):
             checked = check_image(picture.pixels, data_range=white, alpha=not picture.cmyk)
         tell(source, like.notes)
-        small, found = picture.pixels, _artefacts(picture, checked) if clean else None
+        small, found = (
+            picture.pixels,
+            compression_of(checked, picture.quantisation) if clean else None,
+        )
         if found is not None:
             with progress_bar("deblocking", quiet) as progress:
                 small = deblock(

@@ -35,7 +35,7 @@ from .groups import find_groups, patch_offsets
 from .joint import UNGUIDED, Shrinkage, vote_on_noise
 
 # %% auto #0
-__all__ = ['FIRST', 'SECOND', 'Grouper', 'Pass', 'matching_on', 'run_pass', 'schedule', 'run_passes', 'collaborative']
+__all__ = ['FIRST', 'SECOND', 'Grouper', 'Pass', 'matching_on', 'run_pass', 'schedule', 'run_passes', 'adjusted', 'collaborative']
 
 # %% ../../nbs/2_denoising/05_collaborative.ipynb #c767b252
 class Pass(NamedTuple):
@@ -166,7 +166,7 @@ def run_passes(
     return guide
 
 # %% ../../nbs/2_denoising/05_collaborative.ipynb #5b1958fc
-def _adjusted(
+def adjusted(
     step: Pass, patch_radius: int | None, search_radius: int | None, members: int | None
 ) -> Pass:
     if patch_radius is not None:
@@ -205,7 +205,7 @@ def collaborative(
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
     usual = schedule(check_count("passes", passes, least=1), checked.colours > 1)
-    steps = [(_adjusted(step, patch_radius, search_radius, members), left) for step, left in usual]
+    steps = [(adjusted(step, patch_radius, search_radius, members), left) for step, left in usual]
     level, threads = resolve_sigma(checked, sigma), count_workers(workers)
     result = np.array(checked.pixels, order="C")
     if level:
