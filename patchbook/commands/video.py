@@ -7,10 +7,11 @@ from __future__ import annotations
 
 import inspect
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import wraps
 from pathlib import Path
+from statistics import median_low
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -19,6 +20,7 @@ from .shared import progress_bar, say, signed, tell
 
 if TYPE_CHECKING:
     from patchbook.core.arrays import Image
+    from patchbook.core.noise_model import NoiseModel
     from patchbook.io.frames import Frame, Look
     from patchbook.io.sources import VideoSource
 
@@ -193,27 +195,98 @@ def _loaded(options: dict[str, Any], look: Look) -> dict[str, Any]:
     return loaded
 
 # %% ../../nbs/6_toolbox/41_video_commands.ipynb #32215b2d
+_SHARES = {"collaborative": (0.12, 0.04), "nlm": (0.04, 0.02)}  # of the step, for luma and chroma
+
+
+class _SteadyNoise:
+    """The noise of one plane of a video, from its last few frames."""
+
+    def __init__(self, settings: dict[str, Any], chroma: bool = False) -> None:
+        self.settings, self.chroma = settings, chroma
+        self.recent, self.steps = deque["NoiseModel"](maxlen=9), deque[float](maxlen=9)
+        self.words = ""  # what was found in the latest frames
+
+    def typical(self) -> NoiseModel:
+        """The recent measurement of median strength."""
+        return sorted(self.recent, key=lambda model: model.sigma.mean())[len(self.recent) // 2]
+
+    def options(self, plane: Image, step: float | None = None) -> dict[str, Any]:
+        """Measure one more frame, and return what `pb.denoise` should be told about it."""
+        from patchbook.api import FOR_REAL_NOISE
+        from patchbook.core.noise import estimate_sigma
+        from patchbook.core.noise_model import NoiseModel, estimate_noise
+
+        method = self.settings.get("method")
+        method = method or ("con-patch" if "database" in self.settings else "collaborative")
+        if method not in FOR_REAL_NOISE:
+            self.recent.append(NoiseModel.white(estimate_sigma(plane)))
+            self.words = str(self.typical())
+            return {"sigma": float(self.typical().sigma[0])}
+        self.recent.append(estimate_noise(plane, data_range=self.settings["data_range"]))
+        self.words = str(self.typical())
+        if step is None and not (self.chroma and method == "nlm"):
+            return self._with_tables(plane)
+        self.steps.append((step or 0) * self.settings["data_range"] / 255)
+        return self._at_least(_SHARES[method][self.chroma] * median_low(self.steps))
+
+    def _with_tables(self, plane: Image) -> dict[str, Any]:
+        from patchbook.core.arrays import check_image
+        from patchbook.denoising.blind import compression_of
+
+        jpeg = compression_of(check_image(plane, data_range=self.settings["data_range"]))
+        self.words += f"; JPEG artefacts of quality {jpeg.quality}" if jpeg else ""
+        return {"noise": self.typical(), "quantisation": jpeg or False}
+
+    def _at_least(self, sigma: float) -> dict[str, Any]:
+        import numpy as np
+
+        from patchbook.denoising.blind import with_white_noise
+
+        noise = self.typical()
+        added = max(sigma**2 - noise.sigma.mean() ** 2, 0) ** 0.5
+        if added > 0.5 * self.settings["data_range"] / 255:  # less would be lost in rounding
+            measured = f"{noise}; " if noise.sigma.any() else ""
+            self.words = f"{measured}compression noise of sigma {added:.3g}"
+            noise = with_white_noise(noise, np.array([added, 0, 0], np.float32)[: len(noise.sigma)])
+        return {"noise": noise, "quantisation": False}
+
+# %% ../../nbs/6_toolbox/41_video_commands.ipynb #d3c1a1ee
 def denoise_video(
-    path: Path, to: Destination, sigma: float | None, options: dict[str, Any]
+    path: Path, to: Destination, sigma: float | Sequence[float] | None, options: dict[str, Any]
 ) -> None:
     """Denoise every frame of a video, with the `options` of `pb.denoise`."""
-    from statistics import median
-
     from patchbook import api
-    from patchbook.core.noise import estimate_sigma
+    from patchbook.denoising.hot_pixels import repair_hot_pixels
 
-    source = to.video.open(path)
-    look, levels = source.look, [deque[float](maxlen=9) for _ in range(3)]
-    settings = _loaded(options, look)
+    source = replace(to.video.open(path), steps=sigma is None)
+    look, settings = source.look, _loaded(options, source.look)
+    meters = [_SteadyNoise(settings, chroma=k > 0) for k in range(3)]
+    planes = len(look.layout.plane_shapes(*look.shape)) - look.layout.alpha
+    if isinstance(sigma, Sequence) and len(sigma) != planes:
+        raise ValueError(f"sigma must be one number, or one for each of the {planes} plane(s)")
+    separate = isinstance(sigma, Sequence) and look.layout.family != "rgb"
+    sigmas: Any = sigma if separate else [sigma] * 3
 
-    def change(planes: tuple[Image, ...]) -> list[Image]:
-        images = _as_images(planes, look)
-        for k in range(len(images) - look.layout.alpha):
-            levels[k].append(estimate_sigma(images[k]) if sigma is None else sigma)
-            images[k] = api.denoise(images[k], median(levels[k]), **settings)
-        return _as_planes(images, look)
+    def clean(image: Image, k: int, step: float | None) -> Image:
+        if sigma is not None:
+            return api.denoise(image, sigmas[k], **settings)
+        if settings.get("hot_pixels"):  # before measuring, or they would count as noise
+            white, workers = look.layout.white, settings.get("workers")
+            image = repair_hot_pixels(image, data_range=white, workers=workers)
+        known: dict[str, Any] = {**meters[k].options(image, step), "hot_pixels": False}
+        return api.denoise(image, **settings | known)
 
-    to.write(source, each_frame(source, change), look, "denoising")
+    def job(frames: Iterator[Frame]) -> Iterator[Frame]:
+        for frame in warn_of_fields(source, frames):
+            images = _as_images(frame.planes, look)
+            for k in range(len(images) - look.layout.alpha):
+                images[k] = clean(images[k], k, frame.step)
+            yield replace(frame, planes=tuple(_as_planes(images, look)), field_order=None)
+
+    to.write(source, job, look, "denoising")
+    if meters[0].words and not to.quiet:
+        part = "frames" if look.layout.family == "rgb" else "frames' luma"
+        say(f"in the last {part}, found {meters[0].words}")
 
 # %% ../../nbs/6_toolbox/41_video_commands.ipynb #58f5ddda
 def upscale_video(path: Path, to: Destination, scale: float, options: dict[str, Any]) -> None:

@@ -12,6 +12,7 @@ from itertools import chain
 from typing import IO, Any, TypeAlias, cast
 
 import av
+import numpy as np
 from av.container import InputContainer
 from av.format import Flags
 from av.rational import AVRational
@@ -21,7 +22,7 @@ from .timing import Splicer
 
 # %% auto #0
 __all__ = ['LATE', 'Packet', 'Report', 'open_input', 'as_fraction', 'start_of', 'has_flag', 'read_packets', 'decode_pictures',
-           'Filter', 'order_reader', 'side_data']
+           'Filter', 'order_reader', 'side_data', 'quantiser_step']
 
 # %% ../../nbs/6_toolbox/29_decoding.ipynb #209b3cfc
 @dataclass
@@ -133,9 +134,14 @@ def _stamp(picture: av.VideoFrame, stream: av.VideoStream) -> int | None:
 
 
 def decode_pictures(
-    container: InputContainer, stream: av.VideoStream, report: Report
+    container: InputContainer, stream: av.VideoStream, report: Report, *, steps: bool = False
 ) -> Iterator[av.VideoFrame]:
-    """Every picture of one track that decodes, in the order of showing."""
+    """Every picture of one track that decodes, in the order of showing.
+
+    With `steps`, the decoder is asked to attach what `quantiser_step` reads.
+    """
+    if steps:
+        stream.codec_context.options["export_side_data"] = "venc_params"
     stream.codec_context.thread_type = av.codec.context.ThreadType.SLICE
     ours = (packet for packet in read_packets(container, report) if packet.stream is stream)
     tick, first, count, time = as_fraction(stream.time_base) or Fraction(1), None, 0, Fraction(0)
@@ -201,3 +207,21 @@ def side_data(picture: av.VideoFrame) -> dict[str, bytes]:
     # `picture.side_data` would tie a knot that keeps the samples until the next garbage collection.
     listed: Any = SideDataContainer(picture)  # type: ignore[call-arg]
     return {kind.name: bytes(found) for kind, found in listed.items()}
+
+# %% ../../nbs/6_toolbox/29_decoding.ipynb #5ead51dc
+def quantiser_step(picture: av.VideoFrame) -> float | None:
+    """The typical step of a picture's luma, in 8-bit levels; None if its decoder does not say."""
+    listed: Any = SideDataContainer(picture)  # type: ignore[call-arg]
+    found = listed.get("VIDEO_ENC_PARAMS")
+    if found is None:
+        return None
+    kind = found.codec_type.name
+    if kind == "VP9":  # its blocks differ in size, and seldom in step
+        index = int(found.qp)
+        return (index + 7 if index < 96 else 1828 * 2 ** ((index - 255) / 38)) / 8 if index else 0
+    offsets = [found.block_params(k).delta_qp for k in range(found.nb_blocks)]
+    parameter = float(found.qp + np.mean(offsets or [0]))
+    if kind == "H264":
+        depth = picture.format.components[0].bits
+        return 2 ** ((parameter - 4) / 6 - (depth - 8)) if parameter else 0
+    return parameter if kind == "MPEG2" else None

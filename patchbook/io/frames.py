@@ -125,6 +125,7 @@ class Frame:
     time: Fraction  # in seconds from the start of the file
     duration: Fraction
     field_order: str | None = None  # if it is flagged as interlaced
+    step: float | None = None  # the quantiser's finest since the last key frame, in 8-bit levels
 
 
 TAGS = "color_range", "colorspace", "color_primaries", "color_trc"

@@ -25,6 +25,7 @@ from patchbook.io.decoding import (
     has_flag,
     open_input,
     order_reader,
+    quantiser_step,
     side_data,
 )
 from patchbook.io.frames import (
@@ -122,6 +123,7 @@ class VideoSource:
     probe: dict[str, str] = field(default_factory=dict)  # how far FFmpeg looks for tracks
     doubts: list[str] = field(default_factory=list)  # worth saying before any work
     report: Report = field(default_factory=Report)  # of the latest reading
+    steps: bool = False  # whether to ask the decoder for each frame's `step`
 
     def open(self) -> InputContainer:
         """The file, from its start."""
@@ -135,7 +137,8 @@ class VideoSource:
             yield from _folder_pictures(self.path, self.look.rate, report)
             return
         with self.open() as container:
-            for picture in decode_pictures(container, main_track(container), report):
+            track = main_track(container)
+            for picture in decode_pictures(container, track, report, steps=self.steps):
                 stamp = picture.pts
                 if stamp is None or not self.stamped:
                     yield picture, None, None
@@ -144,16 +147,18 @@ class VideoSource:
 
     def frames(self) -> Generator[Frame]:
         """Every frame that decodes, as planes in `look.format`. `report` then has the notes."""
-        flagged_order = order_reader()
+        flagged_order, finest = order_reader(), None
         with blamed_on(self.path), closing(self.pictures()) as pictures:
             for picture, time, duration in steady(pictures, 1 / self.look.rate, self.tick):
                 _note_extras(picture, self.report)
                 order, name = flagged_order(picture), picture.format.name
+                if self.steps and (step := quantiser_step(picture)) is not None:
+                    finest = step if finest is None or picture.key_frame else min(finest, step)
                 if name.replace("yuvj", "yuv") != self.look.format:
                     if any(losses(layout_of(name), self.look.layout)):
                         self.report.note(f"frames in {name} were converted to {self.look.format}")
                     picture = _converted(picture, self.look)
-                yield Frame(planes_of(picture), time, duration, order)
+                yield Frame(planes_of(picture), time, duration, order, finest)
 
 # %% ../../nbs/6_toolbox/30_sources.ipynb #e0441bda
 _EXTRAS = {
