@@ -19,7 +19,7 @@ from patchbook.core.noise import add_noise, rotated
 from patchbook.denoising.collaborative import FIRST, SECOND, collaborative, run_passes
 from patchbook.denoising.trials import variants
 
-_LARGE_JOB = f"""
+LARGE_JOB = f"""
 import json, re, sys, time
 from patchbook.cli import app
 start = time.perf_counter()
@@ -68,7 +68,7 @@ def large_photo() -> dict[str, Any]:
     """The time and peak memory of the command, on a colour PNG of 24 megapixels."""
     with TemporaryDirectory() as folder:
         noisy_photo(Path(folder, "in.png"), 4000, 6000)
-        report = run(sys.executable, "-c", _LARGE_JOB, f"{folder}/in.png", f"{folder}/out.png")
+        report = run(sys.executable, "-c", LARGE_JOB, f"{folder}/in.png", f"{folder}/out.png")
     return {name: round(value, 2) for name, value in json.loads(report).items()}
 
 

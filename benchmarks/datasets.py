@@ -19,7 +19,9 @@ Pairs = list[tuple[Image, Image]]  # each truth, with the small image made from 
 
 
 def _images_in(path: Path) -> list[Path]:
-    return sorted(file for file in path.glob("*") if file.suffix in (".bmp", ".jpg", ".png"))
+    return sorted(
+        file for file in path.glob("*") if file.suffix.lower() in (".bmp", ".jpg", ".png")
+    )
 
 
 def folder(name: str) -> Path:

@@ -45,12 +45,12 @@ from .whitening import WhiteDenoiser, part_of, remove_noise
 __all__ = ['realism', 'with_margin', 'white_denoiser', 'with_white_noise', 'compression_of', 'blind']
 
 # %% ../../nbs/2_denoising/18_blind.ipynb #1babad05
-_GREY, _LUMA, _CHROMA, _COUNTS = 1.25, 1.05, 1.45, 1.15  # the margins on the deviation
+_GREY, _LUMA, _CHROMA, _COUNTS = 1.25, 1.15, 1.6, 1.15  # the margins on the deviation
 
 
 def realism(model: NoiseModel) -> tuple[float, float]:
     """How plainly the noise is correlated, and how plainly signal-dependent: each from 0 to 1."""
-    curves = [each.curve.outputs for each in model.channels if each.sigma and not each.clipping]
+    curves = [each.curve.outputs for each in model.channels if each.sigma]
     correlated = float(np.clip((grain_size(model) - 1) / 0.3, 0, 1))
     return correlated, max(map(signal_dependence, curves), default=0)
 
@@ -178,7 +178,7 @@ def blind(
             return deblock(
                 image, jpeg, strength=amount, workers=threads, progress=progress, **layout
             )
-        model = with_white_noise(model, 0.7 * known + np.float32(0.1 * level))
+        model = with_white_noise(model, 0.9 * known + np.float32(0.1 * level))
     denoiser = white_denoiser(method, options or {}, max(realism(model)), threads)
     model = replace(model, channels=tuple(each.scaled(amount) for each in model.channels))
     colours = remove_noise(checked.colour, model, denoiser, workers=threads, progress=progress)
