@@ -25,8 +25,8 @@ from patchbook.core.arrays import (
 from .noise import cosine_basis
 
 # %% auto #0
-__all__ = ['Pair', 'Table', 'block_dct', 'inverse_block_dct', 'standard_tables', 'to_components', 'from_components', 'subsample',
-           'unblur', 'Quantisation', 'step_evidence', 'grid_costs', 'find_quantisation']
+__all__ = ['Pair', 'StepTable', 'block_dct', 'inverse_block_dct', 'standard_tables', 'to_components', 'from_components',
+           'subsample', 'unblur', 'Quantisation', 'step_evidence', 'grid_costs', 'find_quantisation']
 
 # %% ../../nbs/2_denoising/15_quantisation.ipynb #ac4c3091
 _COSINES = cosine_basis(8).astype(np.float32)
@@ -115,10 +115,10 @@ def unblur(small: Floats, factors: Pair) -> Floats:
     return small @ _unblurring(small.shape[-1]) if factors[1] == 2 else small
 
 # %% ../../nbs/2_denoising/15_quantisation.ipynb #9eb60b5b
-Table = tuple[tuple[int, ...], ...]
+StepTable = tuple[tuple[int, ...], ...]
 
 
-def _checked_tables(tables: ArrayLike) -> tuple[Table, ...]:
+def _checked_tables(tables: ArrayLike) -> tuple[StepTable, ...]:
     """The tables as nested tuples, which can be compared and hashed."""
     steps = np.asarray(tables)
     if steps.shape not in ((1, 8, 8), (3, 8, 8)):
@@ -140,7 +140,7 @@ class Quantisation:
         interpolated: Whether the decoder interpolated the chroma, or only repeated its samples.
     """
 
-    tables: tuple[Table, ...]
+    tables: tuple[StepTable, ...]
     subsampling: Pair
     offset: Pair
     interpolated: bool
