@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .core.arrays import CheckedImage, Floats, Image, check_amount, check_image
+from .core.enlarging import Size
 from .core.noise import resolve_sigma
 from .core.tiles import Progress, portion
 
@@ -42,6 +43,7 @@ UPSCALERS = {
     "nonuniform": "upscaling.nonuniform:nonuniform",
     "trellis": "upscaling.trellis:trellis",
     "bicubic": "upscaling.bicubic:bicubic",
+    "nearest": "upscaling.bicubic:nearest",
 }
 DEPTH_UPSCALERS = {
     "con-patch": "depth.upscaling:con_patch",
@@ -228,8 +230,9 @@ def denoise(
 # %% ../nbs/internals/commands/01_api.ipynb #319bd1c4
 def upscale(
     image: ArrayLike,
-    scale: float = 2,
+    scale: float | None = None,
     *,
+    size: Size | None = None,
     method: str | None = None,
     channel_axis: int | None = -1,
     data_range: float | None = None,
@@ -242,10 +245,11 @@ def upscale(
 
     Args:
         image: As for `denoise`. It is not changed.
-        scale: Any number above 1; for "trellis", a power of two.
-        method: "regression", "self-examples", "exemplars", "nonuniform", "trellis" or "bicubic". By
-            default the recommended one, which is the first, or "nonuniform" if a `database` is
-            given.
+        scale: Any number above 1, by default 2; for "trellis", a power of two.
+        size: The result's (height, width), in place of `scale`. A side that is None keeps the
+            aspect ratio. At least one side must grow.
+        method: "regression", "self-examples", "exemplars", "nonuniform", "trellis", "bicubic", or
+            "nearest" for pixel art. By default the first, or "nonuniform" if a `database` is given.
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white; needed only for floats that are not 0 to 1.
         alpha: Whether the last of 2 or 4 channels is alpha. It is enlarged too, and the colours
@@ -265,7 +269,7 @@ def upscale(
         method = "nonuniform"
     shared = {"channel_axis": channel_axis, "data_range": data_range, "alpha": alpha}
     run: Callable[..., Image] = find_method(UPSCALERS, method)
-    return run(image, scale, workers=workers, progress=progress, **shared, **options)
+    return run(image, scale, size=size, workers=workers, progress=progress, **shared, **options)
 
 # %% ../nbs/internals/commands/01_api.ipynb #c0fd2496
 def upscale_depth(

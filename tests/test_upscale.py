@@ -11,7 +11,7 @@ from patchbook.datasets.bundled import photo
 from patchbook.datasets.scenes import licence_plate
 
 EXAMPLES = ["exemplars", "nonuniform"]
-CENTRED = [name for name in UPSCALERS if name != "trellis"]
+CENTRED = [name for name in UPSCALERS if name not in ("trellis", "nearest")]
 
 
 def upscale(image, scale=2, *, method, **options):
@@ -58,6 +58,55 @@ def test_any_scale_keeps_pixel_centres_aligned(method, scale):
     )
     inside = (slice(len(large) // 3, -len(large) // 3),) * 2
     assert np.abs(large - np.add.outer(down / 100, across / 90))[inside].max() < 0.001
+
+
+@pytest.mark.parametrize("method", CENTRED)
+@pytest.mark.parametrize("size", [(60, 70), (90, 60), (41, 80), (70, 30)])
+def test_a_size_is_met_exactly_with_centres_aligned(method, size):
+    large = upscale(
+        np.add.outer(np.arange(41) / 100, np.arange(47) / 90), None, size=size, method=method
+    )
+    down, across = ((np.arange(m) + 0.5) * n / m - 0.5 for n, m in zip((41, 47), size, strict=True))
+    assert large.shape == size
+    assert np.abs(large - np.add.outer(down / 100, across / 90))[12:-12, 12:-12].max() < 0.001
+
+
+def test_one_side_is_the_same_as_its_scale(method, clean):
+    image = np.moveaxis(clean[:12, :17], 2, 0)
+    expected = upscale(image, 4, method=method, channel_axis=0)
+    for size in (48, None), (None, 68), np.array([48, 68]):
+        assert np.array_equal(
+            upscale(image, None, size=size, method=method, channel_axis=0), expected
+        )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"scale": 2, "size": (128, None)}, "not both"),
+        ({"size": 200}, "height, width"),
+        ({"size": (None, None)}, "height, width"),
+        ({"size": (128, 160, 3)}, "height, width"),
+        ({"size": (128.5, None)}, "height must be a whole"),
+        ({"size": (128, 0)}, "width must be a whole"),
+        ({"size": (64, 70)}, "80 wide and 64 high"),
+        ({"size": (None, 10**400)}, "size is far too large"),
+        ({"scale": 1e6}, "scale is far too large"),
+        ({"size": (64, 10**6)}, "gigapixel"),
+        ({"size": (128, 100), "method": "trellis"}, "both sides alike"),
+    ],
+)
+def test_bad_sizes(clean, options, message):
+    with pytest.raises(ValueError, match=message):
+        pb.upscale(clean, **options)
+
+
+@pytest.mark.parametrize("size", [(21, 27), (10, 31), (5, 20)])
+def test_nearest_is_pillows_even_under_transparency(size):
+    sprite = np.random.default_rng(0).choice(np.uint8([0, 90, 255]), (7, 9, 4))
+    bands = PIL.Image.fromarray(sprite).split()
+    theirs = np.dstack([band.resize(size[::-1], PIL.Image.Resampling.NEAREST) for band in bands])
+    assert np.array_equal(pb.upscale(sprite, size=size, method="nearest"), theirs)
 
 
 @pytest.mark.parametrize("joint", [True, False])
@@ -140,7 +189,7 @@ def test_four_inks_are_not_alpha(method, clean):
     assert np.abs(large[:40:2, 120::2, :3] - clean[:20, 60:].astype(int)).mean() < 8
 
 
-@pytest.mark.parametrize("scale", [1, 0.5, 0, -2, np.nan, np.inf, "2", None, True, (2, 2), 2j])
+@pytest.mark.parametrize("scale", [1, 0.5, 0, -2, np.nan, np.inf, "2", True, (2, 2), 2j])
 def test_bad_scales(method, clean, scale):
     with pytest.raises(ValueError, match="above 1"):
         upscale(clean, scale, method=method)

@@ -18,7 +18,9 @@ from patchbook.core.arrays import (
     CheckedImage,
     Floats,
     Image,
+    Indices,
     channels_last,
+    check_count,
     check_image,
     from_planes,
     to_planes,
@@ -35,15 +37,50 @@ from patchbook.core.tiles import (
 )
 
 # %% auto #0
-__all__ = ['Render', 'Method', 'Sharpener', 'enlarged_shape', 'luma', 'interpolated', 'through_luma', 'over_3x3', 'bleed',
-           'Enlargement', 'enlarge']
+__all__ = ['Size', 'Render', 'Method', 'Sharpener', 'scale_of', 'enlarged_shape', 'luma', 'interpolated', 'through_luma',
+           'over_3x3', 'bleed', 'pixels_under', 'Enlargement', 'enlarge']
+
+# %% ../../nbs/03_upscaling/02_enlarging.ipynb #e0dd690a
+Size = tuple[int | None, int | None]
+
+
+def scale_of(shape: tuple[int, ...], scale: float | None = None, size: Size | None = None) -> float:
+    """The scale as given, or the larger of the ratios that `size` asks for, or else 2."""
+    if size is None:
+        scale = 2 if scale is None else scale
+        if not isinstance(scale, Real) or not 1 < scale < math.inf:
+            raise ValueError(
+                f"scale must be a finite number above 1, such as 2 or 1.5; got {scale!r}"
+            )
+        return float(min(scale, 1e9))
+    if scale is not None:
+        raise ValueError("give either a scale or a size, not both")
+    if np.array(size, object).shape != (2,) or all(side is None for side in size):
+        raise ValueError(f"size must be (height, width), of which one may be None; got {size!r}")
+    ratio = max(
+        min(check_count(name, new, 1), 10**18) / int(old)
+        for name, new, old in zip(("height", "width"), size, shape, strict=False)
+        if new is not None
+    )
+    if ratio <= 1:
+        raise ValueError(f"the image is {shape[1]} wide and {shape[0]} high; ask for a larger size")
+    return ratio
 
 # %% ../../nbs/03_upscaling/02_enlarging.ipynb #3636246c
-def enlarged_shape(shape: tuple[int, ...], scale: float) -> tuple[int, int]:
-    """The (height, width) of an enlargement. A scale of 1 or less, or a gigapixel, is refused."""
-    if not isinstance(scale, Real) or not 1 < scale < math.inf:
-        raise ValueError(f"scale must be a finite number above 1, such as 2 or 1.5; got {scale!r}")
-    height, width = (round(int(side) * float(min(scale, 1e9))) for side in shape[:2])
+def enlarged_shape(
+    shape: tuple[int, ...], scale: float | None = None, size: Size | None = None
+) -> tuple[int, int]:
+    """The (height, width) of an enlargement by `scale`, or to `size`. A gigapixel is refused."""
+    ratio = scale_of(shape, scale, size)
+    if round(ratio) ** 2 > 1_000_000_000:
+        raise ValueError(
+            f"the {'scale' if size is None else 'size'} is far too large: it would take any "
+            "picture over the limit of a gigapixel"
+        )
+    height, width = (
+        round(int(old) * ratio) if new is None else int(new)
+        for old, new in zip(shape, (None, None) if size is None else size, strict=False)
+    )
     if height * width > 1_000_000_000:
         raise ValueError(
             f"{shape[1]}×{shape[0]} pixels would become {width}×{height}, over the limit of a "
@@ -109,14 +146,19 @@ def bleed(planes: Floats, opacity: Floats) -> Floats:
     return bled
 
 # %% ../../nbs/03_upscaling/02_enlarging.ipynb #65fac541
+def pixels_under(shape: tuple[int, ...], large: tuple[int, int]) -> tuple[Indices, Indices]:
+    """The small row under the centre of each large row, and the same for the columns."""
+    rows, columns = (
+        (2 * np.arange(m) + 1) * n // (2 * m) for n, m in zip(shape, large, strict=False)
+    )
+    return rows, columns
+
+
 def _enlarged_alpha(
     opacity: Floats, shape: tuple[int, int], method: Method, progress: Progress | None
 ) -> Render:
     least, most = over_3x3(opacity, np.minimum), over_3x3(opacity, np.maximum)
-    rows, columns = (
-        (2 * np.arange(size) + 1) * n // (2 * size)
-        for n, size in zip(opacity.shape, shape, strict=True)
-    )
+    rows, columns = pixels_under(opacity.shape, shape)
     free = method(opacity[None], progress)
 
     def render(tile: Tile) -> Floats:
@@ -133,21 +175,30 @@ class Enlargement(NamedTuple):
     shape: tuple[int, int]  # of the result
     white: float  # what a method sees as 1
     workers: int
+    scale: float = 2  # of the side that grows more
 
     @classmethod
     def of(
         cls,
         image: ArrayLike,
-        scale: float,
+        scale: float | None,
         channel_axis: int | None = -1,
         data_range: float | None = None,
         alpha: bool = True,
         workers: int | None = None,
+        size: Size | None = None,
     ) -> Enlargement:
         """Check the arguments that every upscaler has, starting with the size of the result."""
-        shape = enlarged_shape(channels_last(image, channel_axis).shape, scale)
+        small = channels_last(image, channel_axis).shape
+        shape, ratio = enlarged_shape(small, scale, size), scale_of(small, scale, size)
         checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
-        return cls(checked, shape, working_white(checked, data_range), count_workers(workers))
+        return cls(
+            checked, shape, working_white(checked, data_range), count_workers(workers), ratio
+        )
+
+    def unstretched(self) -> tuple[int, int]:
+        """The shape if both sides grew by the scale, for methods that treat the two alike."""
+        return enlarged_shape(self.image.pixels.shape, self.scale)
 
 # %% ../../nbs/03_upscaling/02_enlarging.ipynb #05425dc2
 def enlarge(job: Enlargement, method: Method, progress: Progress | None = None) -> Image:

@@ -5,20 +5,22 @@
 # %% ../../nbs/03_upscaling/03_bicubic.ipynb #867e69cb
 from __future__ import annotations
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Image
-from ..core.enlarging import Enlargement, enlarge, interpolated
+from ..core.enlarging import Enlargement, Size, enlarge, interpolated, pixels_under
 from ..core.tiles import Progress
 
 # %% auto #0
-__all__ = ['bicubic']
+__all__ = ['bicubic', 'nearest']
 
 # %% ../../nbs/03_upscaling/03_bicubic.ipynb #070da059
 def bicubic(
     image: ArrayLike,
-    scale: float = 2,
+    scale: float | None = None,
     *,
+    size: Size | None = None,
     channel_axis: int | None = -1,
     data_range: float | None = None,
     alpha: bool = True,
@@ -29,5 +31,28 @@ def bicubic(
 
     The arguments are those of `pb.upscale`.
     """
-    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers)
+    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers, size)
     return enlarge(job, lambda planes, _: interpolated(planes, job.shape), progress)
+
+# %% ../../nbs/03_upscaling/03_bicubic.ipynb #772a31c7
+def nearest(
+    image: ArrayLike,
+    scale: float | None = None,
+    *,
+    size: Size | None = None,
+    channel_axis: int | None = -1,
+    data_range: float | None = None,
+    alpha: bool = True,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Image:
+    """Enlarge pixel art or labels by repeating pixels, so that no new value appears.
+
+    The arguments are those of `pb.upscale`.
+    """
+    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers, size)
+    rows, columns = pixels_under(job.image.pixels.shape, job.shape)
+    result = np.take(job.image.pixels[rows], columns, axis=1)
+    if progress is not None:
+        progress(1, 1)
+    return job.image.laid_out(result)

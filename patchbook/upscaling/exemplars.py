@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Image, Indices, check_count
-from ..core.enlarging import Enlargement, enlarge, through_luma
+from ..core.enlarging import Enlargement, Size, enlarge, through_luma
 from ..core.jit import kernel
 from ..core.patches import cut_with_halo
 from ..core.rectangles import rectangle_costs
@@ -188,12 +188,14 @@ def with_exemplars(
         stored = database_atlas(open_database(settings.database, "photo"), layout, workers=workers)
     areas = layout.factor ** (2 * np.arange(steps))
     done = np.cumsum([0, *areas]) / areas.sum()
+    even = job.unstretched()  # the examples hold the detail of a picture enlarged both ways alike
+    last = job.shape if np.allclose(job.shape, even, rtol=0.1) else even
 
     def sharpener(small: Floats, progress: Progress | None) -> Floats:
         atlas = stored or own_atlas(small, layout, rng=settings.rng, workers=workers)
         finder, plane = Finder(atlas, layout, settings.candidates), small
         for k in range(steps):
-            shape = tuple(round(size / layout.factor ** (steps - 1 - k)) for size in job.shape)
+            shape = tuple(round(size / layout.factor ** (steps - 1 - k)) for size in last)
             low, share = (
                 resize(plane, shape, workers=workers),
                 portion(progress, done[k], done[k + 1]),
@@ -206,6 +208,8 @@ def with_exemplars(
                 workers=workers,
                 progress=share,
             )
+        if last != job.shape:
+            plane = resize(plane, job.shape, workers=workers)
         return back_project(plane, small, settings.back_projection, workers=workers)
 
     return enlarge(job, through_luma(sharpener, job.shape), progress)
@@ -213,8 +217,9 @@ def with_exemplars(
 # %% ../../nbs/03_upscaling/08_exemplars.ipynb #30ca1a85
 def exemplars(
     image: ArrayLike,
-    scale: float = 2,
+    scale: float | None = None,
     *,
+    size: Size | None = None,
     database: Database = None,
     candidates: int = 12,
     votes: int | None = None,
@@ -245,8 +250,8 @@ def exemplars(
         back_projection: Rounds of correction towards the input.
         rng: A seed or generator, which picks the parts of a large image that give examples.
     """
-    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers)
+    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers, size)
     settings = Settings(
         database, candidates, votes, patch_radius, 0, spacing, examples, back_projection, rng
     )
-    return with_exemplars(job, scale, settings, squares, progress)
+    return with_exemplars(job, job.scale, settings, squares, progress)

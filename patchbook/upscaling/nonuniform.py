@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Image, Indices, check_count
-from ..core.enlarging import Enlargement
+from ..core.enlarging import Enlargement, Size
 from ..core.mixtures import fit_mixture
 from ..core.rectangles import Thresholds, by_thresholds, check_thresholds, rectangle_shapes
 from ..core.tiles import Progress
@@ -61,8 +61,9 @@ def rectangles(
 # %% ../../nbs/03_upscaling/09_nonuniform.ipynb #f397cd81
 def nonuniform(
     image: ArrayLike,
-    scale: float = 2,
+    scale: float | None = None,
     *,
+    size: Size | None = None,
     database: Database = None,
     thresholds: Thresholds = "auto",
     extension: int = 3,
@@ -91,7 +92,7 @@ def nonuniform(
         extension: How many pixels a patch may grow on each side.
         least_radius: 2 lets a patch shrink to 5×5. The paper allows 3×3.
     """
-    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers)
+    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers, size)
     settings = Settings(
         database,
         candidates,
@@ -105,4 +106,4 @@ def nonuniform(
     )
     least = check_count("least_radius", least_radius, least=1)
     shaper = partial(rectangles, thresholds=check_thresholds(thresholds), least_radius=least)
-    return with_exemplars(job, scale, settings, shaper, progress)
+    return with_exemplars(job, job.scale, settings, shaper, progress)

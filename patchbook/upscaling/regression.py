@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Image, check_amount, check_count
-from ..core.enlarging import Enlargement, enlarge, over_3x3, through_luma
+from ..core.enlarging import Enlargement, Size, enlarge, over_3x3, through_luma
 from ..core.resampling import CUBIC, LANCZOS, LINEAR, resample_tile, resize, resizing
 from ..core.tiles import Progress, Tile, portion, run_threaded, split_into_tiles
 from ..models import Model, open_model
@@ -108,8 +108,9 @@ def restrain(large: Floats, small: Floats, level: float, *, workers: int | None 
 # %% ../../nbs/03_upscaling/14_regression.ipynb #f3b8b50f
 def regression(
     image: ArrayLike,
-    scale: float = 2,
+    scale: float | None = None,
     *,
+    size: Size | None = None,
     model: Model = None,
     fast: bool = False,
     back_projection: int | None = None,
@@ -134,7 +135,8 @@ def regression(
         restraint: How much to hold back where noise or JPEG blocks are found. 0 sharpens all,
             flat areas included.
     """
-    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers)
+    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers, size)
+    job.unstretched()  # the steps pass through this shape, so it too must fit
     usual = 0 if fast else 2
     rounds = check_count("back_projection", usual if back_projection is None else back_projection)
     slack = None if overshoot is None else check_amount("overshoot", overshoot, zero=True)

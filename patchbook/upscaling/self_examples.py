@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Image, check_amount, check_count
-from ..core.enlarging import Enlargement, enlarge, through_luma
+from ..core.enlarging import Enlargement, Size, enlarge, through_luma
 from ..core.resampling import resample, resizing
 from ..core.tiles import Progress, portion
 from .back_projection import back_project, limit_overshoot
@@ -91,8 +91,9 @@ def _checked_steps(
 # %% ../../nbs/03_upscaling/06_self_examples.ipynb #ecd69109
 def self_examples(
     image: ArrayLike,
-    scale: float = 2,
+    scale: float | None = None,
     *,
+    size: Size | None = None,
     back_projection: int = 0,
     overshoot: float | None = None,
     steps: Sequence[int] | None = None,
@@ -119,8 +120,9 @@ def self_examples(
         search_radius: 5 gives a 10×10 window.
         filters: "published" for the paper's table, or "designed" for our solution of its equations.
     """
-    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers)
-    ladder = _checked_steps(scale, steps, patch_radius, search_radius, filters)
+    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers, size)
+    job.unstretched()  # the steps pass through this shape, so it too must fit
+    ladder = _checked_steps(job.scale, steps, patch_radius, search_radius, filters)
     rounds = check_count("back_projection", back_projection)
     slack = None if overshoot is None else check_amount("overshoot", overshoot, zero=True)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Image, channels_last
-from ..core.enlarging import Enlargement, Render, enlarge
+from ..core.enlarging import Enlargement, Render, Size, enlarge
 from ..core.patches import cut_with_halo, mirrored
 from ..core.resampling import Taps, resample_tile, spline_sharpener
 from ..core.tiles import Progress, portion, run_threaded
@@ -120,8 +120,9 @@ def double(
 # %% ../../nbs/03_upscaling/11_trellis_upscaling.ipynb #76347031
 def trellis(
     image: ArrayLike,
-    scale: float = 2,
+    scale: float | None = None,
     *,
+    size: Size | None = None,
     joint: bool = True,
     channel_axis: int | None = -1,
     data_range: float | None = None,
@@ -137,11 +138,13 @@ def trellis(
     Args:
         joint: Choose one direction for all the colour channels, and not one for each.
     """
-    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers)
-    doublings = round(math.log2(scale))
+    job = Enlargement.of(image, scale, channel_axis, data_range, alpha, workers, size)
+    scale, doublings = job.scale, round(math.log2(job.scale))
+    if job.shape != job.unstretched():
+        raise ValueError("trellis enlarges both sides alike; give one side, or use another method")
     if scale != 2**doublings:
         raise ValueError(
-            f"trellis enlarges by powers of two only (2, 4, 8, ...), not by {scale}; "
+            f"trellis enlarges by powers of two only (2, 4, 8, ...), not by {scale:g}; "
             "use another method"
         )
 
