@@ -291,6 +291,16 @@ website:
         text: Handing out the lessons
       - href: internals/commands/15_cli.ipynb
         text: The command line
+      - href: internals/commands/16_stages.ipynb
+        text: Stages
+      - href: internals/commands/17_denoising_stage.ipynb
+        text: Denoising frames
+      - href: internals/commands/18_resizing_stage.ipynb
+        text: Resizing frames
+      - href: internals/commands/19_diagnosis.ipynb
+        text: What a file needs
+      - href: internals/commands/20_restore_command.ipynb
+        text: The restore command
     - section: Sample data
       contents:
       - href: internals/datasets/01_bundled.ipynb
@@ -364,7 +374,17 @@ website:
       - href: internals/io/29_checking.ipynb
         text: Checking a written video
       - href: internals/io/30_gif.ipynb
-        text: Writing GIF
+        text: Writing GIF and APNG
+      - href: internals/io/31_excerpts.ipynb
+        text: Excerpts
+      - href: internals/io/32_pipes.ipynb
+        text: Pipes
+      - href: internals/io/33_stills.ipynb
+        text: Frames as images
+      - href: internals/io/34_slow_sound.ipynb
+        text: Sound in slow motion
+      - href: internals/io/35_outputs.ipynb
+        text: Outputs of video
     - section: Figures and widgets
       contents:
       - href: internals/viz/01_figures.ipynb

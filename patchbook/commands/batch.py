@@ -21,7 +21,15 @@ from ..batch.plan import Plan, mirror
 from ..batch.record import Record, recipe, stamp, sweep
 from ..batch.running import Outcome, Task, connected, run_here, run_on
 from .shared import Line, complain, overhear, say, signed, silence_libraries
-from .video import VIDEO_NAMES, WRITTEN_VIDEO, VideoOptions, with_video_options
+from patchbook.commands.video import (
+    ANIMATED,
+    VIDEO_NAMES,
+    WRITTEN_VIDEO,
+    VideoOptions,
+    names_video,
+    with_video_options,
+)
+from ..io.pipes import PIPE
 from ..io.safe import FileError
 
 # %% auto #0
@@ -41,34 +49,37 @@ def _suffix(typed: str) -> str:
     return "." + typed.strip().lower().removeprefix(".")
 
 
-def _renamer(kinds: Collection[str], asked: str | None) -> Callable[[str], str | None]:
+def _renamer(
+    kinds: Collection[str], asked: str | None, usual: str | None
+) -> Callable[[str], str | None]:
     """A function from the extension of an input to that of its output, for `mirror`."""
     images = _image_names() if "image" in kinds else []
-    videos = WRITTEN_VIDEO if "video" in kinds else ()
-    wanted = None if asked is None else _suffix(asked)
+    videos = (*WRITTEN_VIDEO, *ANIMATED, ".y4m") if "video" in kinds else ()
+    wanted = usual if asked is None else _suffix(asked)
     if wanted and wanted not in (*images, *videos):
-        names = ", ".join(name[1:] for name in (*images, *videos))
+        names = ", ".join(name[1:] for name in dict.fromkeys([*images, *videos]))
         raise ValueError(f"--format must be one of {names}; got {asked!r}")
 
     def rename(suffix: str) -> str | None:
+        if videos and suffix.lower() in ANIMATED:  # as a still image, it would lose its frames
+            return wanted if wanted in videos else suffix
         if suffix.lower() in images:
             return wanted if wanted in images else suffix
         if videos and suffix.lower() in VIDEO_NAMES:
-            return wanted if wanted in videos else suffix if suffix.lower() in videos else ".mkv"
+            own = suffix if suffix.lower() in WRITTEN_VIDEO else ".mkv"
+            return wanted if wanted in videos else own
         return None
 
     return rename
 
 # %% ../../nbs/internals/commands/13_batch_command.ipynb #e48995d7
 def _applies(option: str, source: Path) -> bool:
+    is_video = source.suffix.lower() in (*VIDEO_NAMES, *ANIMATED)
     if option in ("size", "pixel_format", "input_fps"):
         return source.suffix.lower() == ".yuv"
     if option in (each.name for each in fields(VideoOptions)):
-        return source.suffix.lower() in VIDEO_NAMES
-    return (
-        option not in ("quality", "data_range", "deblock")
-        or source.suffix.lower() not in VIDEO_NAMES
-    )
+        return is_video
+    return option not in ("quality", "data_range", "deblock") or not is_video
 
 # %% ../../nbs/internals/commands/13_batch_command.ipynb #d65a0bd3
 def _defaults(command: Command) -> dict[str, Any]:
@@ -183,10 +194,31 @@ def _run(
     sweep(folder / name for folder in folders for name in plan.sources)
     _sum_up(written, earlier, [source for source, _ in plan.refused], "quiet" in options)
 
+# %% ../../nbs/internals/commands/13_batch_command.ipynb #50c544f9
+def _dry_run(command: Command, options: dict[str, Any], plan: Plan, folders: list[Path]) -> None:
+    errors = [error for _, error in plan.refused]
+    for name, source in plan.sources.items():
+        own = {option: value for option, value in options.items() if _applies(option, source)}
+        try:
+            for line in _work(command, own, source, *(f / name for f in folders), overwrite=False):
+                say(*line)
+        except (FileError, ValueError) as error:
+            errors.append(str(error) if isinstance(error, FileError) else f"{source}: {error}")
+    for each in errors:
+        complain(each)
+    if errors:
+        raise typer.Exit(1)
+
 # %% ../../nbs/internals/commands/13_batch_command.ipynb #1890a3fb
 def _planned(
-    sources: list[Path], outputs: list[str], kinds: Collection[str], asked: str | None
+    sources: list[Path],
+    outputs: list[str],
+    kinds: Collection[str],
+    asked: str | None,
+    usual: str | None,
 ) -> Plan:
+    if PIPE in sources or "-" in outputs:
+        raise ValueError("- is one clip on a pipe, so it cannot be part of a batch")
     for name in outputs:
         suffix = os.path.splitext(name)[1].lower()
         like_a_file = suffix in VIDEO_NAMES or re.fullmatch(r"\.[a-z]{3,4}", suffix)
@@ -196,7 +228,7 @@ def _planned(
             )
     if len({*map(os.path.realpath, outputs)}) < len(outputs):
         raise FileError(f"{outputs[0]}: each kind of output needs a folder of its own")
-    plan = mirror(sources, [*map(Path, outputs)], _renamer(kinds, asked))
+    plan = mirror(sources, [*map(Path, outputs)], _renamer(kinds, asked, usual))
     if not plan.sources and not plan.refused:
         hint = "; for numbered frames, name a video as the output" * ("image" not in kinds)
         raise FileError(f"{sources[0]}: it holds no {' or '.join(kinds)} files{hint}")
@@ -213,10 +245,10 @@ def _planned(
 def _is_batch(sources: list[Path], output: str) -> bool:
     if len(sources) > 1 or output.endswith(("/", os.sep)) or os.path.isdir(output):
         return True
-    return os.path.isdir(sources[0]) and Path(output).suffix.lower() not in VIDEO_NAMES
+    return os.path.isdir(sources[0]) and not names_video(sources[0], Path(output))
 
 
-_FORMAT = "For a folder of outputs: their extension, such as png or mp4; by default each input's."
+_FORMAT = "For a folder of outputs: their extension, such as png or mp4."
 _SCHEDULER = "For a folder of outputs: do the work on the Dask cluster at this address."
 
 
@@ -240,8 +272,11 @@ def _signature(own: inspect.Signature) -> inspect.Signature:
     return inspect.Signature(parameters)
 
 # %% ../../nbs/internals/commands/13_batch_command.ipynb #8005b9f5
-def for_many(command: Command, *kinds: str) -> Command:
-    """`command`, for any number of inputs. `kinds` says what it reads: "image", "video" or both."""
+def for_many(command: Command, *kinds: str, usual: str | None = None) -> Command:
+    """`command`, for any number of inputs. `kinds` says what it reads: "image", "video" or both.
+
+    `usual` is the extension of its outputs in a batch, if that is not each input's own.
+    """
     spread, defaults = with_video_options(command), _defaults(command)
     first, *others = (name for name in inspect.signature(spread).parameters if name not in defaults)
 
@@ -251,9 +286,12 @@ def for_many(command: Command, *kinds: str) -> Command:
         paths = [Path(name) for name in outputs]
         if _is_batch(sources, outputs[0]):
             options = {name: value for name, value in given.items() if value != defaults[name]}
-            plan = _planned(sources, outputs, kinds, format)
+            plan = _planned(sources, outputs, kinds, format, usual)
             _rehearse(command, options, plan, len(paths))
-            _run(command, options, plan, paths, scheduler)
+            if "dry_run" in options:
+                _dry_run(command, options, plan, paths)
+            else:
+                _run(command, options, plan, paths, scheduler)
         elif format is not None or scheduler is not None:
             flag = "--scheduler" if format is None else "--format"
             raise ValueError(f"{flag} is for a folder of outputs; end the folder's name with /")

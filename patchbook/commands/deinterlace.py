@@ -6,17 +6,19 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby, islice
+from functools import partial
+from itertools import chain, groupby, islice, pairwise
 from operator import is_
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .shared import Overwrite, Quiet, Workers, say, tell
+from .stages import Stage
 from .video import DEFAULTS, Destination, VideoInput, VideoOptions, VideoOutput
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from patchbook.io.sources import VideoSource
 
 # %% auto #0
-__all__ = ['choose_field_order', 'deinterlace_frames', 'film_frames', 'deinterlace']
+__all__ = ['choose_field_order', 'deinterlace_frames', 'film_frames', 'deinterlace', 'deinterlacing']
 
 # %% ../../nbs/internals/commands/08_deinterlace_command.ipynb #dd79d18a
 _WARNINGS = {
@@ -89,7 +91,7 @@ def deinterlace_frames(frames: Iterator[Frame], **options: Any) -> Iterator[Fram
             frame.duration / 2,
         )
         for time in (frame.time, frame.time + half):
-            yield type(frame)(tuple(map(next, streams)), time, half)
+            yield type(frame)(tuple(map(next, streams)), time, half, step=frame.step)
 
 # %% ../../nbs/internals/commands/08_deinterlace_command.ipynb #effdc5c7
 def _job(
@@ -108,27 +110,43 @@ def _job(
     for (its_order, _), run in groupby(frames, kind):
         yield from deinterlace_frames(run, field_order=its_order, **options)
 
+# %% ../../nbs/internals/commands/08_deinterlace_command.ipynb #725ea7cc
+def _with_whole_frames(
+    frames: Iterator[Frame], job: Callable[[Iterator[Frame]], Iterator[Frame]], trusted: bool
+) -> Iterator[Frame]:
+    """The fields that `job` gives, but for those of frames that flags and pictures call whole."""
+    from patchbook.deinterlacing.cadence import find_cadence
+
+    whole = deque["Frame | None"]()
+
+    def judged() -> Iterator[Frame]:
+        nonlocal trusted
+        before = Counter[str]()
+        for frame, later in pairwise(chain(frames, [None])):
+            assert frame is not None
+            pair = [each for each in (frame, later) if each is not None]
+            trusted = trusted or any(each.field_order for each in pair)
+            unflagged = trusted and not any(each.field_order for each in pair)
+            after = find_cadence(each.planes[0] for each in pair).votes if unflagged else Counter()
+            whole.extend([frame if set(before + after) == {"progressive"} else None] * 2)
+            before = after
+            yield frame
+
+    for field in job(judged()):
+        yield replace(field, planes=(whole.popleft() or field).planes)
+
 # %% ../../nbs/internals/commands/08_deinterlace_command.ipynb #2fca1aeb
 def _rate_of_film(stored: Fraction) -> Fraction:
     """The rate of a film that is stored at this many frames a second."""
     return stored * 4 / 5 if 29 < stored < 31 else stored
 
 
-def _at_ticks(frames: Iterator[Frame], step: Fraction) -> Iterator[Frame]:
-    """The frame that is shown in the middle of each step, with that step's start as its time."""
-    tick = None
-    for frame in frames:
-        tick = frame.time if tick is None else tick
-        while tick + step / 2 <= frame.time + frame.duration:
-            yield replace(frame, time=tick, duration=step)
-            tick += step
-
-
 def film_frames(frames: Iterator[Frame], stored: Fraction) -> Iterator[Frame]:
     """Each picture of a film once, evenly spaced, from whole frames stored at this rate."""
     from patchbook.deinterlacing.decimation import decimate
+    from patchbook.io.frames import at_ticks
 
-    start, step, shown = None, 1 / _rate_of_film(stored), _at_ticks(frames, 1 / stored)
+    start, step, shown = None, 1 / _rate_of_film(stored), at_ticks(frames, 1 / stored)
     kept = (
         shown if _rate_of_film(stored) == stored else decimate(shown, lambda frame: frame.planes[0])
     )
@@ -139,9 +157,10 @@ def film_frames(frames: Iterator[Frame], stored: Fraction) -> Iterator[Frame]:
 # %% ../../nbs/internals/commands/08_deinterlace_command.ipynb #369f7fae
 def _doubt_film(source: VideoSource) -> list[str]:
     from patchbook.deinterlacing.cadence import find_cadence
+    from patchbook.io.frames import at_ticks
 
     with closing(source.frames()) as frames:
-        shown = _at_ticks(frames, 1 / source.look.rate)
+        shown = at_ticks(frames, 1 / source.look.rate)
         planes = [frame.planes[0] for frame in islice(shown, 30)]
     if _rate_of_film(source.look.rate) == source.look.rate or any(map(is_, planes, planes[1:])):
         return []
@@ -198,23 +217,45 @@ def deinterlace(
     )
     _deinterlace_file(video.open(source), to, field_order, rate, options)
 
-# %% ../../nbs/internals/commands/08_deinterlace_command.ipynb #ff40205c
-def _deinterlace_file(
-    source: VideoSource, to: Destination, asked: str, rate: str, options: dict[str, Any]
-) -> None:
+# %% ../../nbs/internals/commands/08_deinterlace_command.ipynb #aaadb517
+def deinterlacing(
+    source: VideoSource, order: str, follow: bool, rate: str, options: dict[str, Any]
+) -> Stage:
+    """De-interlace to a `rate` of "field", "frame" or "film". `follow` heeds changes of flag."""
+    from patchbook.io.sources import film_rate
+
+    film, settings = film_rate(source), options | {"data_range": source.look.layout.white}
+    stored = film * 5 / 4 if film and rate == "film" else source.look.rate
+    split = partial(_job, source=source, order=order, follow=follow, options=settings)
+
     def job(frames: Iterator[Frame]) -> Iterator[Frame]:
-        if not to.quiet:
-            say(f"field order: {order}, {reason}")
-        tell(source.path, warnings)
-        settings = options | {"data_range": source.look.layout.white}
-        fields = _job(frames, source, order, asked == "auto", settings)
+        matching = options.get("method") in (None, "matched")
+        fields = _with_whole_frames(frames, split, bool(film)) if matching else split(frames)
         firsts = (replace(f, duration=2 * f.duration) for f in islice(fields, 0, None, 2))
         return {"field": fields, "frame": firsts, "film": film_frames(firsts, stored)}[rate]
 
+    new = {"field": 2 * stored, "frame": stored, "film": _rate_of_film(stored)}[rate]
+    words = {
+        "field": f"de-interlace: {order}, a frame for each field",
+        "frame": "match fields: mend any frame that is combed, and pass the rest",
+        "film": "undo telecine: each picture of the film once",
+    }
+    look = replace(source.look, rate=new)
+    return Stage(job, look, f"{words[rate]}, {float(new):.5g} a second")
+
+# %% ../../nbs/internals/commands/08_deinterlace_command.ipynb #47d2dd2b
+def _deinterlace_file(
+    source: VideoSource, to: Destination, asked: str, rate: str, options: dict[str, Any]
+) -> None:
+    def announce(frames: Iterator[Frame]) -> Iterator[Frame]:  # once the output has been accepted
+        if not to.quiet:
+            say(f"field order: {order}, {reason}")
+        tell(source.path, warnings)
+        return frames
+
     order, reason, warnings = choose_field_order(source, asked)
-    stored = source.look.rate
     if rate == "film":
         warnings = [each for each in warnings if each not in _WARNINGS.values()]
         warnings += _doubt_film(source)
-    rates = {"field": 2 * stored, "frame": stored, "film": _rate_of_film(stored)}
-    to.write(source, job, replace(source.look, rate=rates[rate]), "de-interlacing")
+    stage = deinterlacing(source, order, asked == "auto", rate, options)
+    to.run(source, [Stage(announce, source.look, ""), stage], "de-interlacing")

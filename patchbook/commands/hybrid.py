@@ -36,7 +36,8 @@ from typing import Annotated
 import typer
 
 from .shared import Overwrite, Quiet, Workers, say, tell
-from ..io.safe import FileError, blamed_on, draft_prefix
+from ..io.pipes import PIPE
+from ..io.safe import NUMBER, FileError, blamed_on, draft_prefix, safe_folder
 
 # %% auto #0
 __all__ = ['Period', 'At', 'Keys', 'Low', 'split', 'restore']
@@ -57,7 +58,11 @@ def _asked_places(period: int | None, at: str | None) -> Sequence[int] | None:
 
 
 def _check_distinct(**paths: Path) -> None:
+    if paths["KEYS"] == PIPE or re.search(NUMBER, paths["KEYS"].name):
+        raise ValueError("KEYS must be a video file or a folder")
     for (one, first), (other, second) in combinations(paths.items(), 2):
+        if PIPE in (first, second):
+            continue
         if first.resolve() == second.resolve() or (
             first.exists() and second.exists() and first.samefile(second)
         ):
@@ -67,25 +72,21 @@ def _check_distinct(**paths: Path) -> None:
 @contextmanager
 def _staged(path: Path, overwrite: bool) -> Iterator[Path]:
     """A place to write KEYS, which is a folder if its name has no extension."""
-    stills = path.is_dir() or not path.suffix
+    if path.is_dir() or not path.suffix:
+        with safe_folder(path, r"[0-9]{6,}\.png", overwrite) as draft:
+            yield draft
+        return
     with blamed_on(path, "cannot write: "):
-        old = list(path.iterdir()) if path.is_dir() else [path] * path.exists()
-        if stills and not all(re.fullmatch(r"[0-9]{6,}\.png", each.name) for each in old):
-            raise ValueError("it holds other things than keys; name a new or an empty folder")
-        if old and not overwrite:
+        if path.exists() and not overwrite:
             raise ValueError("it already exists; pass --overwrite to replace it")
         staging = TemporaryDirectory(".part", draft_prefix(path.resolve()), path.resolve().parent)
     with staging:
-        draft = Path(staging.name, "stills" if stills else path.name)
-        if stills:
-            draft.mkdir()
+        draft = Path(staging.name, path.name)
         try:
             yield draft
         except FileError as error:
             raise FileError(str(error).replace(str(draft), str(path))) from error
         with blamed_on(path, "cannot write: "):
-            if path.is_dir():
-                path.resolve().rename(Path(staging.name, "old"))
             draft.replace(path.resolve())
 
 # %% ../../nbs/internals/commands/10_hybrid_command.ipynb #8e9c0f1f
@@ -116,7 +117,7 @@ def _write_keys(source: VideoSource, places: Sequence[int], to: Destination) -> 
 def _write_low(source: VideoSource, shape: tuple[int, int], to: Destination) -> None:
     from patchbook.hybrid.bands import reduced
 
-    look = replace(source.look, shape=shape)
+    look = source.look.resized(shape)
     shapes = look.layout.plane_shapes(*shape)
 
     def shrink(planes: tuple[Image, ...]) -> list[Image]:
@@ -168,8 +169,10 @@ def split(
         _small_shape(opened.look, scale),
         replace(video, no_audio=True, no_subtitles=True),
     )
-    if low.exists() and not overwrite:
+    if low != PIPE and low.exists() and not overwrite:
         raise FileError(f"{low}: it already exists; pass --overwrite to replace it")
+    if opened.pipe:
+        opened.pipe.twice = True
     with _staged(keys, overwrite) as draft:
         count = _write_keys(opened, places, Destination(draft, silent, quiet=True))
         _write_low(opened, shape, Destination(low, video, overwrite, quiet))
@@ -221,8 +224,9 @@ def _jobs(
     low: VideoSource,
     keys: Iterator[tuple[int, tuple[Image, ...]]],
     guessed: bool,
+    first: int,
 ) -> Iterator[tuple[Frame, list[list[Key]]]]:
-    """Each frame with its keys; or the key itself, with none."""
+    """Each frame with its keys; or the key itself, with none. `first` is the first one's number."""
     from patchbook.hybrid.bands import Key
 
     look, shapes = low.look, low.look.layout.plane_shapes(*low.look.shape)
@@ -238,7 +242,9 @@ def _jobs(
         for place, planes in keys
     )
     earlier, later, number, last, step = list[list[Key]](), next(coming, None), 0, 0, 0
-    for number, frame in enumerate(frames):
+    while later and later[0] < first:
+        last, earlier, later = later[0], [later[2]], next(coming, None)
+    for number, frame in enumerate(frames, first):
         if frame.planes[0].shape != look.shape:
             raise ValueError(f"{low.path} changes size at frame {number}; cut it there")
         if later and later[0] == number:
@@ -248,6 +254,8 @@ def _jobs(
             earlier, later = [later[2]], next(coming, None)
         else:
             yield frame, earlier + ([later[2]] if later else [])
+    if later and low.span and low.span.end:
+        return
     if later and not earlier:
         raise ValueError(f"the first key is for frame {later[0]}, but the last frame is {number}")
     if later:
@@ -309,18 +317,19 @@ def restore(
     """
     from patchbook.core.tiles import map_ahead
     from patchbook.io.keys import places_of, read_keys
+    from patchbook.io.sources import frames_before
 
     _check_distinct(KEYS=keys, OUT=output)
     restorer, places, small = _restorer(method), _asked_places(period, at), video.open(low)
-    sharp, look = _open_keys(keys, small.look), small.look
+    sharp, look, first = _open_keys(keys, small.look), small.look, frames_before(small)
     with closing(read_keys(sharp, places or places_of(sharp, look.rate), look)) as placed:
 
         def job(frames: Iterator[Frame]) -> Iterator[Frame]:
-            jobs = _jobs(warn_of_fields(small, frames), small, placed, guessed=places is None)
+            jobs = _jobs(warn_of_fields(small, frames), small, placed, places is None, first)
             return map_ahead(
                 lambda j: _restored(*j, look, restorer) if j[1] else j[0], jobs, workers
             )
 
         to = Destination(output, video, overwrite, quiet)
-        to.write(small, job, replace(look, shape=sharp.look.shape), "restoring")
+        to.write(small, job, look.resized(sharp.look.shape), "restoring")
     tell(keys, sharp.report.all_notes())

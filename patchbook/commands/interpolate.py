@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .video import DEFAULTS, Destination, VideoOptions, warn_of_fields
+from .stages import Stage
+from .video import DEFAULTS, Destination, VideoOptions, watching
 
 if TYPE_CHECKING:
     from patchbook.core.arrays import Floats
@@ -19,7 +20,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import chain, pairwise
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -27,7 +28,7 @@ from .shared import Overwrite, Quiet, Workers, tell
 from .video import VideoInput, VideoOutput
 
 # %% auto #0
-__all__ = ['moments', 'retimed', 'at_film_rate', 'without_repeats', 'interpolate']
+__all__ = ['moments', 'retimed', 'at_film_rate', 'without_repeats', 'interpolating', 'interpolate']
 
 # %% ../../nbs/internals/commands/09_interpolate_command.ipynb #47b7d143
 def moments(
@@ -148,27 +149,54 @@ def _interpolator(name: str | None) -> Interpolator:
     return methods[name or next(iter(INTERPOLATORS))]
 
 
-def _new_rate(old: Fraction, factor: float | None, fps: str | None) -> tuple[Fraction, int | None]:
-    """The rate to write, and the factor if it is whole."""
+def _new_rate(old: Fraction, factor: float | None, fps: str | None) -> Fraction:
+    """The rate to write."""
     from patchbook.io.sources import parse_rate
 
     if fps is not None:
         if factor is not None:
             raise ValueError("give --factor or --fps, not both")
-        return parse_rate(fps, "--fps"), None
+        return parse_rate(fps, "--fps")
     times = 2 if factor is None else factor
     if not 0.001 <= times * old <= 1000 or times < 0.001:
         raise ValueError(
             f"--factor must give 0.001 to 1000 frames a second; got {times:g} times {float(old):g}"
         )
-    exact = Fraction(times).limit_denominator(1001)
-    return old * exact, exact.numerator if exact.denominator == 1 else None
+    return old * Fraction(times).limit_denominator(1001)
+
+# %% ../../nbs/internals/commands/09_interpolate_command.ipynb #49cdba6e
+def interpolating(
+    look: Look,
+    factor: float | None = None,
+    fps: str | None = None,
+    slow: float | None = None,
+    *,
+    method: str | None = None,
+    cuts: bool = True,
+    drop_repeats: bool = False,
+    workers: int | None = None,
+) -> Stage:
+    """Bring frames to a new rate, and make them last `slow` times as long."""
+    painter, stretch = _interpolator(method), Fraction(slow or 1).limit_denominator(1001)
+    rate = _new_rate(look.rate, 1 if slow and factor is None and fps is None else factor, fps)
+    each = rate * stretch / look.rate
+    parts = int(each) if each.denominator == 1 and fps is None and not drop_repeats else None
+
+    def job(frames: Iterator[Frame]) -> Iterator[Frame]:
+        if drop_repeats:
+            frames = without_repeats(frames, look.layout.white)
+        for frame in retimed(frames, look, rate * stretch, parts, painter, cuts, workers):
+            yield replace(frame, time=frame.time * stretch, duration=frame.duration * stretch)
+
+    words = f"interpolate: from {float(look.rate):.5g} to {float(rate):.5g} frames a second"
+    return Stage(job, replace(look, rate=rate), words, slow=stretch)
 
 # %% ../../nbs/internals/commands/09_interpolate_command.ipynb #22d2aa96
 _METHODS = "flow (the default), blocks, con-patch or average."
 _FACTOR = "Multiply the frame rate by this; 2 by default. A whole number keeps every frame."
 _CUTS = "Hold the frame at a scene cut, or paint across it."
 _REPEATS = "Drop repeated frames first, as in animation on twos, so that motion is even."
+_SLOW = "Slow motion: make it this many times as long, at the same rate unless another is given."
 
 
 def interpolate(
@@ -185,30 +213,27 @@ def interpolate(
     quiet: Quiet = False,
     video: VideoOptions = DEFAULTS,
     drop_repeats: Annotated[bool, typer.Option("--drop-repeats", help=_REPEATS)] = False,
+    slow: Annotated[float | None, typer.Option(help=_SLOW)] = None,
 ) -> None:
-    """Make motion smoother with new frames, keeping the length, sound and subtitles.
+    """Make motion smoother or slower with new frames, keeping the sound and subtitles in step.
 
     \b
     Examples:
       patchbook interpolate clip.mp4 smooth.mp4 --factor 2
       patchbook interpolate film.mkv smooth.mkv --fps 60
+      patchbook interpolate jump.mp4 slow.mp4 --slow 4
       patchbook interpolate *.mp4 smooth/ --fps 60
     """
     from patchbook.io.sources import film_rate
 
-    painter, opened = _interpolator(method), video.open(source)
-    film = film_rate(opened)
-    look = replace(opened.look, rate=film or opened.look.rate)
-    rate, parts = _new_rate(look.rate, factor, fps)
-
-    def job(frames: Iterator[Frame]) -> Iterator[Frame]:
-        frames = warn_of_fields(opened, frames)
-        if film:
-            tell(source, [f"it is soft-telecined film, of {float(film):.5g} frames a second"])
-            frames = at_film_rate(frames, film)
-        if drop_repeats:
-            frames = without_repeats(frames, look.layout.white)
-        return retimed(frames, look, rate, None if drop_repeats else parts, painter, cuts, workers)
-
-    to = Destination(output, video, overwrite, quiet)
-    to.write(opened, job, replace(look, rate=rate), "interpolating")
+    _interpolator(method)
+    if slow is not None and not 1 < slow <= 1000:
+        raise ValueError(f"--slow must be above 1, and at most 1000; got {slow:g}")
+    opened = video.open(source)
+    stages = [watching(opened)]
+    if film := film_rate(opened):
+        tell(source, [f"it is soft-telecined film, of {float(film):.5g} frames a second"])
+        stages += [Stage(partial(at_film_rate, rate=film), replace(opened.look, rate=film), "")]
+    own: dict[str, Any] = {"method": method, "cuts": cuts, "drop_repeats": drop_repeats}
+    stages += [interpolating(stages[-1].look, factor, fps, slow, workers=workers, **own)]
+    Destination(output, video, overwrite, quiet).run(opened, stages, "interpolating")

@@ -11,6 +11,7 @@ import os
 import re
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -101,8 +102,13 @@ def protect_source(source: Path, output: Path, incomplete: bool) -> None:
 
 # %% ../../nbs/internals/commands/02_commands.ipynb #c0941b76
 @contextmanager
-def progress_bar(label: str, quiet: bool) -> Iterator[Callable[[int, int], None]]:
-    """Yield a `progress(done, total)` that draws a bar. `quiet` hides it, and notices too."""
+def progress_bar(
+    label: str, quiet: bool, frames: Callable[[], int] | None = None
+) -> Iterator[Callable[[int, int], None]]:
+    """Yield a `progress(done, total)` that draws a bar. `quiet` hides it, and notices too.
+
+    For video, `frames` counts those that are finished, and the bar shows how quickly they come.
+    """
     from tqdm import tqdm
 
     class Bar(tqdm):  # type: ignore[misc]
@@ -113,13 +119,18 @@ def progress_bar(label: str, quiet: bool) -> Iterator[Callable[[int, int], None]
         logging.getLogger("patchbook").setLevel(logging.ERROR)
     Bar.set_lock(threading.RLock())  # its own is one for processes, which a kill would leak
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+    start, pace = time.perf_counter(), {"miniters": 0, "smoothing": 0} if frames else {}
     interval = 0.1 if sys.stderr.isatty() else 2
     with Bar(
-        desc=label, total=1, delay=1, disable=quiet, bar_format=layout, mininterval=interval
+        desc=label, total=1, delay=1, disable=quiet, bar_format=layout, mininterval=interval, **pace
     ) as bar:
 
         def advance(done: int, total: int) -> None:
             bar.total = total
+            if frames:
+                rate = frames() / max(time.perf_counter() - start, 1e-3)
+                count = f"{frames()} frames, {rate:.{1 if rate >= 1 else 2}f} a second"
+                bar.bar_format = f"{layout}, {count}" if done else "{desc}: {elapsed}, " + count
             bar.update(done - bar.n)
 
         yield advance

@@ -6,29 +6,37 @@
 from __future__ import annotations
 
 import inspect
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import dataclass, fields, replace
-from functools import wraps
+from fractions import Fraction
+from functools import partial, wraps
 from pathlib import Path
-from statistics import median_low
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .denoising_stage import denoising
+from .resizing_stage import enlarged_look, resizing
 from .shared import progress_bar, say, signed, tell
+from .stages import Stage, chained
+from ..io.pipes import PIPE
+from ..io.safe import NUMBER
 
 if TYPE_CHECKING:
+    from patchbook.commands.stages import Job
     from patchbook.core.arrays import Image
-    from patchbook.denoising.noise_model import NoiseModel
+    from patchbook.io.encoding import Encoding
     from patchbook.io.frames import Frame, Look
     from patchbook.io.sources import VideoSource
 
-    Job = Callable[[Iterator[Frame]], Iterable[Frame]]
-
 # %% auto #0
-__all__ = ['DEFAULTS', 'VideoInput', 'VideoOutput', 'WRITTEN_VIDEO', 'VIDEO_NAMES', 'VideoOptions', 'with_video_options',
-           'is_video_job', 'Destination', 'warn_of_fields', 'each_frame', 'denoise_video', 'upscale_video']
+__all__ = ['DEFAULTS', 'VideoInput', 'VideoOutput', 'WRITTEN_VIDEO', 'VIDEO_NAMES', 'ANIMATED', 'VideoOptions',
+           'with_video_options', 'names_video', 'is_video_job', 'Destination', 'warn_of_fields', 'each_frame',
+           'watching', 'denoise_video', 'upscale_video']
 
 # %% ../../nbs/internals/commands/03_video_commands.ipynb #dd6ee9c0
 _CODECS = "For video: h264 (the usual default), hevc, vp9, av1, ffv1 or prores."
@@ -59,24 +67,34 @@ class VideoOptions:
         str | None, typer.Option(help="Of a folder or a raw IN; 25 by default.")
     ] = None
 
-    def open(self, path: Path) -> VideoSource:
-        """Open the input."""
-        from patchbook.io.sources import open_video
+    start: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Begin this far into IN: 90, or 1:30.")
+    ] = None
+    duration: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Take only this much of IN: 10, or 0:10.")
+    ] = None
 
+    def open(self, path: Path) -> VideoSource:
+        """Open the input, or the part of it that was asked for."""
+        from patchbook.io.excerpts import parse_time
+        from patchbook.io.sources import excerpt, open_video
+
+        start = Fraction(0) if self.start is None else parse_time(self.start, "--start")
+        duration = None if self.duration is None else parse_time(self.duration, "--duration")
+        if duration is not None and duration < Fraction(1, 100):
+            raise ValueError(f"--duration must be 0.01 seconds or more; got {self.duration!r}")
         source = open_video(
             path, size=self.size, pixel_format=self.pixel_format, fps=self.input_fps
         )
         tell(path, source.doubts)
-        return source
+        return excerpt(source, start, duration) if start or duration else source
 
 
 DEFAULTS = VideoOptions()
-_SOURCE = "A video file, a folder of numbered images, or a raw .yuv file."
+_SOURCE = "A video file, a folder of numbered images, a raw .yuv file, or - for YUV4MPEG."
+_OUTPUT = ".mp4, .mkv, .mov, .webm, .ts, .gif, .apng, .y4m, frames/%04d.png, or - for YUV4MPEG."
 VideoInput = Annotated[Path, typer.Argument(metavar="IN", readable=False, help=_SOURCE)]
-VideoOutput = Annotated[
-    Path,
-    typer.Argument(metavar="OUT", readable=False, help=".mp4, .mkv, .mov, .webm, .ts or .gif."),
-]
+VideoOutput = Annotated[Path, typer.Argument(metavar="OUT", readable=False, help=_OUTPUT)]
 
 # %% ../../nbs/internals/commands/03_video_commands.ipynb #f4e8e5f9
 def with_video_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -90,23 +108,35 @@ def with_video_options(command: Callable[..., None]) -> Callable[..., None]:
     def spread(**given: Any) -> None:
         if added:
             given["video"] = VideoOptions(**{name: given.pop(name) for name in added})
-        command(**given)
+        piped = any(given.get(name) == PIPE for name in list(own)[1:])
+        with redirect_stdout(sys.stderr) if piped else nullcontext():
+            command(**given)
 
     return signed(spread, inspect.Signature([*own.values(), *added.values()]))
 
-# %% ../../nbs/internals/commands/03_video_commands.ipynb #45603f39
+# %% ../../nbs/internals/commands/03_video_commands.ipynb #61f2a535
 WRITTEN_VIDEO = ".mp4", ".mkv", ".mov", ".m4v", ".webm", ".ts"
 VIDEO_NAMES = (
     *WRITTEN_VIDEO,
     *(".3gp", ".asf", ".avi", ".dv", ".flv", ".m2t", ".m2ts", ".m2v", ".mod", ".mpeg"),
     *(".mpg", ".mts", ".mxf", ".ogv", ".tod", ".vob", ".wmv", ".y4m", ".yuv"),
 )
+ANIMATED = ".gif", ".apng"
+
+
+def names_video(source: Path, output: Path) -> bool:
+    """Whether a job from one name to the other is on video."""
+    old, new = source.suffix.lower(), output.suffix.lower()
+    if PIPE in (source, output) or old in VIDEO_NAMES or new in (*VIDEO_NAMES, ".apng"):
+        return True
+    return (old in ANIMATED or source.is_dir()) and bool(
+        new in ANIMATED or re.search(NUMBER, output.name)
+    )
 
 
 def is_video_job(source: Path, output: Path, video: VideoOptions, **for_images: object) -> bool:
     """Whether the names ask for video. An option that is for the other kind of job is refused."""
-    suffixes = {source.suffix.lower(), output.suffix.lower()}
-    if not suffixes & {*VIDEO_NAMES} and suffixes != {".gif"}:
+    if not names_video(source, output):
         for option in fields(video):
             if getattr(video, option.name) != option.default:
                 name = option.name.replace("_", "-")
@@ -117,7 +147,7 @@ def is_video_job(source: Path, output: Path, video: VideoOptions, **for_images: 
             raise ValueError(f"--{name.replace('_', '-')} is for images, not video")
     return True
 
-# %% ../../nbs/internals/commands/03_video_commands.ipynb #f083d238
+# %% ../../nbs/internals/commands/03_video_commands.ipynb #ba113fb0
 @dataclass(frozen=True)
 class Destination:
     """Where and how a command writes its video."""
@@ -126,24 +156,51 @@ class Destination:
     video: VideoOptions = DEFAULTS
     overwrite: bool = False
     quiet: bool = False
+    for_phones: bool = False
 
-    def write(self, source: VideoSource, job: Job, look: Look, label: str) -> None:
-        """Run a job with a progress bar, and print the notes and the outcome."""
+    @property
+    def encoding(self) -> Encoding:
+        """The choices for the writer."""
         from patchbook.io.encoding import Encoding
-        from patchbook.io.video import process_video
 
         v = self.video
         kept = not v.no_audio, not v.no_subtitles
-        with progress_bar(label, self.quiet) as progress:
+        return Encoding(v.codec, v.crf, v.lossless, v.output_pixel_format, *kept, self.for_phones)
+
+    def run(self, source: VideoSource, stages: Sequence[Stage], label: str) -> None:
+        """Write what a chain of stages makes of a source, and print what they found."""
+        look = stages[-1].look if stages else source.look
+        slow = math.prod((stage.slow for stage in stages), start=Fraction(1))
+        self.write(source, chained(stages), look, label, slow)
+        for stage in stages:
+            if stage.found() and not self.quiet:
+                say(stage.found())
+
+    def write(
+        self, source: VideoSource, job: Job, look: Look, label: str, slow: Fraction = Fraction(1)
+    ) -> None:
+        """Run a job with a progress bar, and print the notes and the outcome."""
+        from patchbook.io.video import process_video
+
+        made = 0
+
+        def counted(frames: Iterator[Frame]) -> Iterator[Frame]:
+            nonlocal made
+            for frame in job(frames):
+                made += 1
+                yield frame
+
+        with progress_bar(label, self.quiet, lambda: made) as progress:
             count = process_video(
                 source,
                 self.path,
-                job,
+                counted,
                 look=look,
-                encoding=Encoding(v.codec, v.crf, v.lossless, v.output_pixel_format, *kept),
+                encoding=self.encoding,
                 overwrite=self.overwrite,
                 progress=progress,
                 tell=lambda note: tell(self.path, [note]),
+                slow=slow,
             )
         tell(source.path, source.report.all_notes())
         if not self.quiet:
@@ -171,171 +228,29 @@ def each_frame(source: VideoSource, change: Callable[[tuple[Image, ...]], list[I
     return job
 
 
-def _as_images(planes: tuple[Image, ...], look: Look) -> list[Image]:
-    import numpy as np
+def watching(source: VideoSource) -> Stage:
+    """A stage that changes nothing, and warns of interlaced frames."""
+    return Stage(partial(warn_of_fields, source), source.look, "")
 
-    if look.layout.family != "rgb":
-        return list(planes)
-    return [np.dstack([planes[2], planes[0], planes[1]]), *planes[3:]]
-
-
-def _as_planes(images: list[Image], look: Look) -> list[Image]:
-    planes = [images[0][..., k] for k in (1, 2, 0)] + images[1:] if images[0].ndim == 3 else images
-    return [plane.clip(0, look.layout.white) for plane in planes]  # 10 bits do not fill a uint16
-
-
-def _loaded(options: dict[str, Any], look: Look) -> dict[str, Any]:
-    """The options for an image method, with any file read once and not for every frame."""
-    from patchbook.database import open_database
-    from patchbook.models import open_model
-
-    loaded = options | {"data_range": look.layout.white}
-    if "database" in options:
-        loaded["database"] = open_database(options["database"], "photo")
-    if "model" in options:
-        loaded["model"] = open_model(options["model"])
-    return loaded
-
-# %% ../../nbs/internals/commands/03_video_commands.ipynb #7bbec1ef
-_SHARES = {"collaborative": (0.12, 0.04), "nlm": (0.04, 0.02)}  # of the step, for luma and chroma
-
-
-def _at_least(noise: NoiseModel, sigma: float, white: float) -> tuple[dict[str, Any], str]:
-    """Options for `pb.denoise` with the noise made up to `sigma`, and the same in words."""
-    import numpy as np
-
-    from patchbook.denoising.blind import with_white_noise
-
-    added, words = max(sigma**2 - noise.sigma.mean() ** 2, 0) ** 0.5, str(noise)
-    if added > 0.5 * white / 255:  # less would be lost in rounding
-        measured = f"{noise}; " if noise.sigma.any() else ""
-        words = f"{measured}compression noise of sigma {added:.3g}"
-        noise = with_white_noise(noise, np.array([added, 0, 0], np.float32)[: len(noise.sigma)])
-    return {"noise": noise, "quantisation": False}, words
-
-
-def _with_tables(noise: NoiseModel, plane: Image, white: float) -> tuple[dict[str, Any], str]:
-    """Options for `pb.denoise` with any JPEG tables that fit `plane`, and the same in words."""
-    from patchbook.core.arrays import check_image
-    from patchbook.denoising.blind import compression_of
-
-    jpeg = compression_of(check_image(plane, data_range=white))
-    words = f"{noise}; JPEG artefacts of quality {jpeg.quality}" if jpeg else str(noise)
-    return {"noise": noise, "quantisation": jpeg or False}, words
-
-# %% ../../nbs/internals/commands/03_video_commands.ipynb #32215b2d
-class _SteadyNoise:
-    """The noise of one plane of a video, from its last few frames."""
-
-    def __init__(self, settings: dict[str, Any], chroma: bool = False) -> None:
-        self.settings, self.chroma = settings, chroma
-        self.recent, self.steps = deque["NoiseModel"](maxlen=9), deque[float](maxlen=9)
-        self.words = ""  # what was found in the latest frames
-
-    def typical(self) -> NoiseModel:
-        """The recent measurement of median strength."""
-        return sorted(self.recent, key=lambda model: model.sigma.mean())[len(self.recent) // 2]
-
-    def options(self, plane: Image, step: float | None = None) -> dict[str, Any]:
-        """Measure one more frame, and return what `pb.denoise` should be told about it."""
-        from patchbook.api import FOR_REAL_NOISE
-        from patchbook.core.noise import estimate_sigma
-        from patchbook.denoising.noise_model import NoiseModel, estimate_noise
-
-        method = self.settings.get("method")
-        method = method or ("con-patch" if "database" in self.settings else "collaborative")
-        if method not in FOR_REAL_NOISE:
-            self.recent.append(NoiseModel.white(estimate_sigma(plane)))
-            self.words = str(self.typical())
-            return {"sigma": float(self.typical().sigma[0])}
-        white = self.settings["data_range"]
-        self.recent.append(estimate_noise(plane, data_range=white))
-        if step is None and not (self.chroma and method == "nlm"):
-            known, self.words = _with_tables(self.typical(), plane, white)
-        else:
-            self.steps.append((step or 0) * white / 255)
-            floor = _SHARES[method][self.chroma] * median_low(self.steps)
-            known, self.words = _at_least(self.typical(), floor, white)
-        return known
-
-# %% ../../nbs/internals/commands/03_video_commands.ipynb #d3c1a1ee
+# %% ../../nbs/internals/commands/03_video_commands.ipynb #382a3996
 def denoise_video(
     path: Path, to: Destination, sigma: float | Sequence[float] | None, options: dict[str, Any]
 ) -> None:
     """Denoise every frame of a video, with the `options` of `pb.denoise`."""
-    from patchbook import api
-    from patchbook.denoising.hot_pixels import repair_hot_pixels
-
     source = replace(to.video.open(path), steps=sigma is None)
-    look, settings = source.look, _loaded(options, source.look)
-    meters = [_SteadyNoise(settings, chroma=k > 0) for k in range(3)]
-    planes = len(look.layout.plane_shapes(*look.shape)) - look.layout.alpha
-    if isinstance(sigma, Sequence) and len(sigma) != planes:
-        raise ValueError(f"sigma must be one number, or one for each of the {planes} plane(s)")
-    separate = isinstance(sigma, Sequence) and look.layout.family != "rgb"
-    sigmas: Any = sigma if separate else [sigma] * 3
-
-    def clean(image: Image, k: int, step: float | None) -> Image:
-        if sigma is not None:
-            return api.denoise(image, sigmas[k], **settings)
-        if settings.get("hot_pixels"):  # before measuring, or they would count as noise
-            white, workers = look.layout.white, settings.get("workers")
-            image = repair_hot_pixels(image, data_range=white, workers=workers)
-        known: dict[str, Any] = {**meters[k].options(image, step), "hot_pixels": False}
-        return api.denoise(image, **settings | known)
-
-    def job(frames: Iterator[Frame]) -> Iterator[Frame]:
-        for frame in warn_of_fields(source, frames):
-            images = _as_images(frame.planes, look)
-            for k in range(len(images) - look.layout.alpha):
-                images[k] = clean(images[k], k, frame.step)
-            yield replace(frame, planes=tuple(_as_planes(images, look)), field_order=None)
-
-    to.write(source, job, look, "denoising")
-    if meters[0].words and not to.quiet:
-        part = "frames" if look.layout.family == "rgb" else "frames' luma"
-        say(f"in the last {part}, found {meters[0].words}")
-
-# %% ../../nbs/internals/commands/03_video_commands.ipynb #58f5ddda
-def _fitted(shape: tuple[int, ...], look: Look, stored: str | None) -> tuple[int, int]:
-    """The nearest shape that suits the clip's pixel format, and any that it is to be stored in."""
-    from av.video.format import names
-
-    from patchbook.io.frames import layout_of
-
-    shape = look.layout.rounded(shape)
-    return layout_of(stored).rounded(shape) if stored and stored in names else shape
+    to.run(source, [watching(source), denoising(source.look, sigma, options)], "denoising")
 
 
-def upscale_video(path: Path, to: Destination, scale: float, options: dict[str, Any]) -> None:
-    """Enlarge every frame of a video, with the `options` of `pb.upscale`."""
-    import numpy as np
-
-    from patchbook import api
-    from patchbook.core.enlarging import enlarged_shape
-    from patchbook.core.resampling import resample, resizing
-
-    source, stored = to.video.open(path), to.video.output_pixel_format
-    shape = _fitted(enlarged_shape(source.look.shape, scale), source.look, stored)
-    look = source.look.resized(shape)
-    settings = _loaded(options, look)
-
-    def follow(plane: Image, shape: tuple[int, int], ratios: Iterable[float]) -> Image:
-        sides = zip(plane.shape, shape, ratios, strict=True)
-        down, across = (resizing(old, new, extent=new * ratio) for old, new, ratio in sides)
-        large = resample(plane, down, across, workers=settings["workers"])
-        return large.round().clip(0, look.layout.white).astype(plane.dtype)
-
-    def change(planes: tuple[Image, ...]) -> list[Image]:
-        first, *others = _as_images(planes, look)
-        large = api.upscale(first, scale, **settings)
-        if (fit := _fitted(large.shape, look, stored)) != large.shape[:2]:
-            squeeze = [large.shape[k] / fit[k] for k in (0, 1)]
-            layers = [follow(p, fit, squeeze) for p in np.atleast_3d(large).transpose(2, 0, 1)]
-            large = np.dstack(layers) if large.ndim == 3 else layers[0]
-        ratios = [first.shape[k] / large.shape[k] for k in (0, 1)]
-        shapes = look.layout.plane_shapes(*large.shape[:2])[len(planes) - len(others) :]
-        rest = [follow(plane, shape, ratios) for plane, shape in zip(others, shapes, strict=True)]
-        return _as_planes([large, *rest], look)
-
-    to.write(source, each_frame(source, change), look, "enlarging")
+def upscale_video(
+    path: Path,
+    to: Destination,
+    scale: float | None,
+    options: dict[str, Any],
+    *,
+    width: int | None = None,
+    height: int | None = None,
+) -> None:
+    """Enlarge every frame of a video by a scale or to a size, with `pb.upscale`'s `options`."""
+    source = to.video.open(path)
+    look = enlarged_look(source.look, scale, width, height, to.video.output_pixel_format)
+    to.run(source, [watching(source), resizing(source.look, look, options)], "enlarging")

@@ -34,6 +34,7 @@ class Report:
     done: float = 0  # the share of the file that has been read
     faults: int = 0
     first_fault: float = 0  # in seconds
+    skipped: float = 0  # the share of the file before the part that is wanted
 
     def note(self, text: str) -> None:
         """Say something, once."""
@@ -146,11 +147,17 @@ def _decoder(stream: av.VideoStream) -> av.VideoCodecContext:
 
 
 def decode_pictures(
-    container: InputContainer, stream: av.VideoStream, report: Report, *, steps: bool = False
+    container: InputContainer,
+    stream: av.VideoStream,
+    report: Report,
+    *,
+    steps: bool = False,
+    choose: Callable[[Iterator[Packet]], Iterator[Packet]] = iter,
 ) -> Iterator[av.VideoFrame]:
     """Every picture of one track that decodes, in the order of showing.
 
-    With `steps`, the decoder is asked to attach what `quantiser_step` reads.
+    With `steps`, the decoder is asked to attach what `quantiser_step` reads. `choose` may pass
+    over some of the track's packets, which are then not decoded.
     """
     decoder = _decoder(stream)
     if steps:
@@ -159,7 +166,7 @@ def decode_pictures(
     ours = (packet for packet in read_packets(container, report) if packet.stream is stream)
     tick, first, count, time = as_fraction(stream.time_base) or Fraction(1), None, 0, Fraction(0)
     aspects = set()
-    for packet in chain(ours, [None]):  # None asks for the pictures that are still held
+    for packet in chain(choose(ours), [None]):  # None asks for the pictures that are still held
         if first is None and packet is not None and not packet.is_discard:
             first = packet.pts
         try:

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,6 +20,7 @@ from .decoding import Packet, as_fraction
 from patchbook.io.frames import (
     FULL,
     LIMITED,
+    PLANAR,
     TAGS,
     Frame,
     Look,
@@ -45,6 +47,7 @@ class Encoding:
     pixel_format: str | None = None
     audio: bool = True
     subtitles: bool = True
+    for_phones: bool = False  # in .mp4 and .mov, convert any sound that is not AAC
 
 
 _ENCODERS = {"h264": "libx264", "hevc": "libx265", "h265": "libx265", "vp9": "libvpx-vp9"}
@@ -63,11 +66,15 @@ _ALWAYS = {
 }
 
 # %% ../../nbs/internals/io/23_encoding.ipynb #c2ab1755
+_OWN_CODECS = {"webm": "vp9", "gif": "gif", "apng": "apng", "yuv4mpegpipe": "rawvideo"}
+_IN_Y4M = "yuv(411|420|422|444)p|yuv4(20|22|44)p(9|10|12|14|16)le|gray((9|10|12|16)le)?"
+
+
 def _usual_codec(encoding: Encoding, muxer: str, look: Look) -> str:
     name = encoding.pixel_format
     layout = layout_of(name) if name and name in av.video.format.names else look.layout
-    if muxer in ("webm", "gif"):
-        return "vp9" if muxer == "webm" else "gif"
+    if muxer in _OWN_CODECS:
+        return _OWN_CODECS[muxer]
     if encoding.lossless:
         return "ffv1" if muxer == "matroska" else "h264"
     if layout.alpha and (muxer == "matroska" or (muxer == "mov" and encoding.crf is None)):
@@ -79,6 +86,8 @@ def _usual_codec(encoding: Encoding, muxer: str, look: Look) -> str:
 def _encoder(encoding: Encoding, muxer: str, look: Look) -> av.Codec:
     usual = _usual_codec(encoding, muxer, look)
     asked = usual if encoding.codec is None else encoding.codec.strip().lower()
+    if muxer == "yuv4mpegpipe" and asked != usual:
+        raise ValueError("YUV4MPEG holds raw samples, so it takes no --codec")
     name = _ENCODERS.get(asked, asked)
     if name == "libx264" and encoding.lossless and look.layout.family == "rgb":
         name = "libx264rgb"
@@ -134,6 +143,8 @@ def _stored_format(codec: av.Codec, encoding: Encoding, look: Look, muxer: str) 
         return _before_palette(encoding, look)
     listed = codec.video_formats or []  # FFmpeg converts from a mosaic, but not to one
     taken = [found.name for found in listed if not found.is_bayer] or [look.format]
+    if muxer == "yuv4mpegpipe":
+        taken = [name for name in PLANAR if re.fullmatch(_IN_Y4M, name)]
     taken = [name for name in taken if _works(name, codec, muxer)]
     fitting = [
         name for name in taken if not codec.name.startswith("libx26") or _divides(name, look)
@@ -168,12 +179,13 @@ def add_video(output: OutputContainer, look: Look, encoding: Encoding) -> VideoT
     if codec.name == "ffv1" and not _divides(name, look):  # its slices would lose the last chroma
         options = options | {"level": "1"}
     in_ts = ("h264", "hevc", "mpeg2video", "mpeg4")
-    if codec.name not in output.supported_codecs and not (
+    if codec.name not in {*output.supported_codecs, _OWN_CODECS.get(output.format.name)} and not (
         output.format.name == "mpegts" and codec.canonical_name in in_ts
     ):
         raise ValueError(f"this container cannot hold {codec.canonical_name}; try .mkv")
     ticks = 60_000 // look.rate.numerator * look.rate.numerator or 60_000
-    tick = 1 / look.rate if codec.name == "mpeg2video" else Fraction(1, ticks)  # it takes no other
+    even = codec.name == "mpeg2video" or output.format.name == "yuv4mpegpipe"  # no other is taken
+    tick = 1 / look.rate if even else Fraction(1, ticks)
     stream = output.add_stream(codec.name, look.rate, options, time_base=tick)
     assert isinstance(stream, av.VideoStream)
     context, tags = stream.codec_context, _stored_tags(look, name)

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
@@ -19,7 +19,7 @@ from ..core.arrays import Image
 
 # %% auto #0
 __all__ = ['PLANAR', 'TAGS', 'LIMITED', 'FULL', 'PixelLayout', 'layout_of', 'losses', 'is_coarse', 'nearest_format', 'planes_of',
-           'picture_of', 'Frame', 'Look']
+           'picture_of', 'Frame', 'Look', 'at_ticks']
 
 # %% ../../nbs/internals/io/18_frames.ipynb #a04ddfd4
 class PixelLayout(NamedTuple):
@@ -154,6 +154,11 @@ class Look:
         return layout_of(self.format)
 
     @property
+    def is_sideways(self) -> bool:
+        """Whether players turn it by a quarter, so that its stored height is shown as width."""
+        return self.matrix is not None and abs(self.matrix[0]) < abs(self.matrix[1])
+
+    @property
     def colour_matrix(self) -> int:
         """FFmpeg's number for the matrix from YUV to RGB: as tagged, or as players guess it."""
         height, width = self.shape
@@ -166,3 +171,13 @@ class Look:
         if self.layout.family != "yuv" or (new.colour_matrix == 1) == (self.colour_matrix == 1):
             return new
         return replace(new, tags=(self.tags[0], self.colour_matrix, *self.tags[2:]))
+
+# %% ../../nbs/internals/io/18_frames.ipynb #c867f4ab
+def at_ticks(frames: Iterable[Frame], step: Fraction) -> Iterator[Frame]:
+    """The frame that is shown in the middle of each step, with that step's start as its time."""
+    tick = None
+    for frame in frames:
+        tick = frame.time if tick is None else tick
+        while tick + step / 2 <= frame.time + frame.duration:
+            yield replace(frame, time=tick, duration=step)
+            tick += step

@@ -7,14 +7,16 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 # %% auto #0
-__all__ = ['FilePath', 'FileError', 'blamed_on', 'draft_prefix', 'safe_output']
+__all__ = ['FilePath', 'NUMBER', 'FileError', 'blamed_on', 'draft_prefix', 'safe_output', 'safe_folder']
 
 # %% ../../nbs/internals/io/01_safe_files.ipynb #ff4909b0
 FilePath = str | os.PathLike[str]
@@ -88,3 +90,34 @@ def safe_output(path: FilePath, *, overwrite: bool = False) -> Iterator[Path]:
             _publish(draft, target, overwrite)
     finally:
         draft.unlink(missing_ok=True)
+
+# %% ../../nbs/internals/io/01_safe_files.ipynb #c8efb24f
+NUMBER = "%(?:0[0-9]{1,2})?d"  # what stands for a frame's number in a name, such as %04d
+
+
+@contextmanager
+def safe_folder(path: Path, names: str, overwrite: bool = False) -> Iterator[Path]:
+    """Like `safe_output`, for a folder whose files all match the regular expression `names`."""
+    with blamed_on(path, "cannot write: "):
+        target = Path(os.path.realpath(path))
+
+        def check() -> None:
+            old = os.listdir(target) if target.exists() else []
+            if not all(re.fullmatch(names, name) and (target / name).is_file() for name in old):
+                raise ValueError("it holds other things; name a new or an empty folder")
+            if old and not overwrite:
+                raise ValueError(_EXISTS)
+
+        check()
+        staging = TemporaryDirectory(".part", draft_prefix(target), target.parent)
+    with staging:
+        (draft := Path(staging.name, "new")).mkdir()
+        try:
+            yield draft
+        except FileError as error:
+            raise FileError(str(error).replace(str(draft), str(path))) from error
+        with blamed_on(path, "cannot write: "):
+            check()
+            if target.exists():
+                target.rename(Path(staging.name, "old"))
+            draft.rename(target)

@@ -8,11 +8,15 @@ from __future__ import annotations
 import os
 import re
 import stat
+import sys
+from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import islice, pairwise
+from functools import partial
+from io import BufferedReader
+from itertools import chain, islice, pairwise
 from pathlib import Path
 
 import av
@@ -20,6 +24,7 @@ import numpy as np
 from av.container import InputContainer
 
 from patchbook.io.decoding import (
+    Packet,
     Report,
     as_fraction,
     decode_pictures,
@@ -30,6 +35,7 @@ from patchbook.io.decoding import (
     read_packets,
     side_data,
 )
+from .excerpts import Span, cut_frames, cut_packets, from_last_key, jump_to
 from patchbook.io.frames import (
     FULL,
     PLANAR,
@@ -41,11 +47,13 @@ from patchbook.io.frames import (
     nearest_format,
     planes_of,
 )
-from .safe import FilePath, blamed_on
-from .timing import Stamped, is_pulled_down, steady
+from .pipes import PIPE, Pipe, Reader, is_cut_short, without_first
+from .safe import FileError, FilePath, blamed_on
+from .timing import Stamped, Timed, is_pulled_down, steady
 
 # %% auto #0
-__all__ = ['numbered_images', 'parse_rate', 'main_track', 'VideoSource', 'open_video', 'film_rate']
+__all__ = ['numbered_images', 'parse_rate', 'main_track', 'VideoSource', 'open_video', 'excerpt', 'frames_before', 'glimpses',
+           'film_rate']
 
 # %% ../../nbs/internals/io/21_sources.ipynb #a744e514
 _IMAGES = r"[^.].*\.(png|jpe?g|tiff?|bmp|webp|p[bgpa]m|dpx|tga|exr|jp2)"
@@ -63,12 +71,12 @@ def numbered_images(folder: Path) -> list[Path]:
 
 
 def _folder_pictures(
-    folder: Path, rate: Fraction, report: Report
+    folder: Path, rate: Fraction, report: Report, first: int
 ) -> Iterator[Stamped[av.VideoFrame]]:
     paths = numbered_images(folder)
     if not paths:
         raise ValueError("the folder holds no images")
-    for number, path in enumerate(paths):
+    for number, path in enumerate(paths[first:], first):
         report.done = number / len(paths)
         try:
             with path.open("rb") as file, open_input(file) as image:
@@ -126,32 +134,34 @@ class VideoSource:
     doubts: list[str] = field(default_factory=list)  # worth saying before any work
     report: Report = field(default_factory=Report)  # of the latest reading
     steps: bool = False  # whether to ask the decoder for each frame's `step`
+    span: Span | None = None  # the part to read, if not all
+    pipe: Pipe | None = None
+    length: Fraction | None = None  # of the whole, in seconds, if its header can be trusted
 
     def open(self) -> InputContainer:
         """The file, from its start."""
+        if self.pipe:
+            return open_input(BufferedReader(Reader(self.pipe)), "yuv4mpegpipe")
         name, kind = f"file:{self.path}", "rawvideo" if self.raw else None
         return open_input(name, kind, self.raw | self.probe)
 
+    def packets(self, container: InputContainer) -> Iterator[Packet]:
+        """The packets of every track within the span, from a `container` that `open` gave."""
+        if self.span is None:
+            return read_packets(container, Report())
+        jump_to(container, self.span.start - 30)  # far enough back for a subtitle that still shows
+        return cut_packets(read_packets(container, Report()), self.span)
+
     def pictures(self) -> Generator[Stamped[av.VideoFrame]]:
-        """The pictures as they are decoded, with their stamps."""
+        """The pictures as they are decoded, with their stamps, from a little before any span."""
         report = self.report = Report()
-        if self.path.is_dir():
-            yield from _folder_pictures(self.path, self.look.rate, report)
-            return
-        with self.open() as container:
-            track = main_track(container)
-            for picture in decode_pictures(container, track, report, steps=self.steps):
-                stamp = picture.pts
-                if stamp is None or not self.stamped:
-                    yield picture, None, None
-                else:
-                    yield picture, stamp * self.tick, picture.duration * self.tick
+        return _pictures(self, report)
 
     def frames(self) -> Generator[Frame]:
         """Every frame that decodes, as planes in `look.format`. `report` then has the notes."""
         flagged_order, finest = order_reader(), None
         with blamed_on(self.path), closing(self.pictures()) as pictures:
-            for picture, time, duration in steady(pictures, 1 / self.look.rate, self.tick):
+            for picture, time, duration in _timed(self, pictures):
                 _note_extras(picture, self.report)
                 order, name = flagged_order(picture), picture.format.name
                 if self.steps and (step := quantiser_step(picture)) is not None:
@@ -161,6 +171,42 @@ class VideoSource:
                         self.report.note(f"frames in {name} were converted to {self.look.format}")
                     picture = _converted(picture, self.look)
                 yield Frame(planes_of(picture), time, duration, order, finest)
+
+# %% ../../nbs/internals/io/21_sources.ipynb #d4740ef3
+def _pictures(source: VideoSource, report: Report) -> Generator[Stamped[av.VideoFrame]]:
+    span, rate = source.span or Span(), source.look.rate
+    if source.pipe is None and source.path.is_dir():
+        yield from _folder_pictures(source.path, rate, report, max(int(span.start * rate) - 1, 0))
+        return
+    with source.open() as container:
+        track, early = main_track(container), span.start - 1 if source.stamped else Fraction(0)
+        jump_to(container, early, span.rough)
+        choose = partial(from_last_key, time=Fraction(0) if span.rough else early)
+        for picture in decode_pictures(container, track, report, steps=source.steps, choose=choose):
+            if picture.pts is None or not source.stamped:
+                yield picture, None, None
+            else:
+                yield picture, picture.pts * source.tick, picture.duration * source.tick
+    if source.pipe and is_cut_short(source.pipe, _bytes_in_frame(source.look)):
+        report.note("it ends in the middle of a frame; the program that sent it may have failed")
+
+
+def _bytes_in_frame(look: Look) -> int:
+    samples = sum(height * width for height, width in look.layout.plane_shapes(*look.shape))
+    return samples * (2 if look.layout.bits > 8 else 1)
+
+
+def _timed(
+    source: VideoSource, pictures: Iterator[Stamped[av.VideoFrame]]
+) -> Iterator[Timed[av.VideoFrame]]:
+    span, step, report = source.span, 1 / source.look.rate, source.report
+    timed = steady(pictures, step, source.tick)
+    if span is not None and not span.rough:
+        timed = cut_frames(timed, span, step)
+        for first in islice(timed, 1 if span.start else 0):
+            report.faults, report.notes, report.skipped = 0, [], report.done
+            yield first
+    yield from timed
 
 # %% ../../nbs/internals/io/21_sources.ipynb #e0441bda
 _EXTRAS = {
@@ -211,12 +257,23 @@ def _read_header(source: VideoSource, rate: Fraction | None) -> None:
         source.look = replace(source.look, rate=rate, aspect=aspect)
         orders = {2: "tff", 3: "bff", 4: "tff", 5: "bff"}
         source.field_order = orders.get(track.codec_context.field_order)
+        if container.duration and not has_flag(container, av.format.Flags.ts_discont):
+            source.length = Fraction(container.duration, av.time_base)
         uniform = source.raw or container.format.name == "dv"  # every frame has as many bytes
         if uniform and source.path.stat().st_size % max(next(container.demux(track)).size, 1):
             hint = "is --size right?" if source.raw else "it is cut, and the last one is damaged"
             source.doubts.append(f"its length is not a whole number of frames; {hint}")
 
 # %% ../../nbs/internals/io/21_sources.ipynb #869fd9ce
+def _standard_input() -> Pipe:
+    start = b"" if sys.stdin is None or sys.stdin.isatty() else sys.stdin.buffer.read(9)
+    if start != b"YUV4MPEG2":
+        raise ValueError(
+            "standard input must be YUV4MPEG, as from `ffmpeg -i IN -f yuv4mpegpipe -`"
+        )
+    return Pipe(sys.stdin.buffer.read, start)
+
+
 def open_video(
     path: FilePath,
     *,
@@ -227,19 +284,21 @@ def open_video(
     """Open a video, or raise `FileError` if not even one picture decodes.
 
     Args:
-        path: A file that FFmpeg reads, a folder of numbered images, or a raw .yuv file.
+        path: A file that FFmpeg reads, a folder of numbered images, a raw .yuv file, or "-" for
+            YUV4MPEG on standard input.
         size: Of a raw file, such as "720x576".
         pixel_format: Of a raw file; by default "yuv420p".
         fps: The rate of a source that has no clock; by default what it says, or else 25.
     """
     with blamed_on(path):
         rate, place = None if fps is None else parse_rate(fps), Path(path)
-        if stat.S_IFMT(place.stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR):
-            raise ValueError("it is a pipe or a device, and video must be read more than once")
+        if place != PIPE and stat.S_IFMT(place.stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR):
+            raise ValueError("it is a pipe or a device; send YUV4MPEG to standard input, named -")
         look = Look("gray", (0, 0), rate or Fraction(25))
         source = VideoSource(place, look, _raw_options(place, size, pixel_format))
+        source.pipe = _standard_input() if place == PIPE else None
         try:
-            if place.is_file():
+            if source.pipe or place.is_file():
                 _read_header(source, rate)
             with closing(source.pictures()) as pictures:
                 source.look = _look_of(next(pictures)[0], source.look)
@@ -250,14 +309,58 @@ def open_video(
             raise ValueError(f"no picture in it can be decoded{hint}") from error
     return source
 
+# %% ../../nbs/internals/io/21_sources.ipynb #8101a7ed
+def excerpt(source: VideoSource, start: Fraction, duration: Fraction | None) -> VideoSource:
+    """The part of a source that begins `start` seconds in, and lasts `duration` or to the end."""
+    step, asked = 1 / source.look.rate, start
+    if source.pipe:
+        pipe = without_first(source.pipe, round(start / step), _bytes_in_frame(source.look))
+        source, start = replace(source, pipe=pipe), Fraction(0)
+    early = max(start - 2 * step, Fraction(0))
+    with closing(replace(source, span=Span(early)).frames()) as frames:
+        shown = [(early + f.time, early + f.time + f.duration) for f in islice(frames, 8)]
+    if not shown or (len(shown) < 8 and shown[-1][1] < start + step / 2):
+        raise FileError(f"{source.path}: it ends before --start, which is {float(asked):g} s")
+    near = (time for time, _ in shown if start and abs(time - start) <= step * 3 / 4)
+    start = min(near, key=lambda time: abs(time - start), default=start)
+    return replace(source, span=Span(start, None if duration is None else start + duration))
+
+
+def frames_before(source: VideoSource) -> int:
+    """How many frames of the whole clip come before an excerpt. They are decoded to count them."""
+    if source.pipe or not (source.span and source.span.start):
+        return source.pipe.dropped if source.pipe else 0
+    start = source.span.start
+    with closing(replace(source, span=Span(end=start)).frames()) as frames:
+        return sum(frame.time + frame.duration < start + Fraction(1, 500) for frame in frames)
+
+# %% ../../nbs/internals/io/21_sources.ipynb #a701e268
+def glimpses(source: VideoSource, count: int, frames: int) -> Iterator[Iterator[Frame]]:
+    """`count` runs of so many frames from all through a source, or twice that from its start."""
+    span, length = source.span or Span(), Fraction(0)
+    if source.stamped and not source.pipe:
+        with source.open() as container:
+            whole = Fraction(container.duration or 0, av.time_base)
+        length = min(span.end or whole, whole) - span.start
+    if length * source.look.rate > 2 * count * frames:
+        for k in range(count):
+            place = Span(span.start + length * (2 * k + 1) / (2 * count), rough=True)
+            with closing(replace(source, span=place).frames()) as run:
+                yield islice(run, frames)
+    else:
+        with closing(source.frames()) as run:
+            for first in islice(run, 2 * count):
+                yield chain([first], rest := islice(run, frames - 1))
+                deque(rest, maxlen=0)
+
 # %% ../../nbs/internals/io/21_sources.ipynb #5a0a377d
 def film_rate(source: VideoSource) -> Fraction | None:
     """The film's own rate, if the source is soft-telecined."""
-    if not source.stamped:
+    if not source.stamped or source.pipe:
         return None
     with source.open() as container:
         track = main_track(container)
-        ours = (packet for packet in read_packets(container, Report()) if packet.stream is track)
+        ours = (packet for packet in source.packets(container) if packet.stream is track)
         found = [(packet.pts, packet.duration or 0) for packet in islice(ours, 20_000)]
     stamps = sorted(stamp for stamp, _ in found if stamp is not None)
     for gaps in ([b - a for a, b in pairwise(stamps)], [length for _, length in found]):

@@ -71,6 +71,8 @@ BOXES = {
     ".webm": Box("webm", "opus|vorbis|webvtt", "libopus", None, "webvtt"),
     ".ts": _TS,
     ".gif": Box("gif", "", "", None, None),
+    ".apng": Box("apng", "", "", None, None),
+    ".y4m": Box("yuv4mpegpipe", "", "", None, None),
 }
 
 
@@ -148,7 +150,10 @@ class Sound(Copy):
                 yield from self._encode(self._resampled(sound))
         if packet is None:
             yield from self._encode(self.resampler[1].resample(None) if self.resampler else [])
-            yield from self.target.encode(None)
+            yield from self._finish()
+
+    def _finish(self) -> Iterator[Packet]:
+        yield from self.target.encode(None)
 
     def _resampled(self, sound: av.AudioFrame) -> list[av.AudioFrame]:
         kind, to = (sound.format.name, sound.layout.name, sound.rate), self.target.codec_context
@@ -252,15 +257,18 @@ def _text_for(track: SubtitleStream, output: OutputContainer, codec: str) -> Tex
 
 # %% ../../nbs/internals/io/22_tracks.ipynb #467a2561
 def carry(
-    track: Stream, output: OutputContainer, box: Box, exact: bool, kinds: Kinds
+    track: Stream, output: OutputContainer, box: Box, exact: bool, kinds: Kinds, why: str = ""
 ) -> tuple[Copy, str | None]:
-    """Add a twin of a track of sound or subtitles to `output`; and a note, if it is converted."""
+    """Add a twin of a track of sound or subtitles to `output`; and a note, if it is converted.
+
+    `why` is a reason to convert it even if it could be copied.
+    """
     flag = "--no-audio" if track.type == "audio" else "--no-subtitles"
     if track.codec_context is None:
         raise ValueError(f"{track.type} track {track.index} is in an unknown codec; pass {flag}")
     codec, sound = track.codec_context.codec, box.sound_codecs(exact)
     changes = len(kinds) > 1 and not re.fullmatch("mp[23]|e?ac3", codec.canonical_name)
-    if not changes and can_copy(track, box):
+    if not (changes or why) and can_copy(track, box):
         return Copy(output.add_stream_from_template(track)), None
     name = f"{track.type} track {track.index} ({codec.canonical_name})"
     made: Copy
@@ -272,7 +280,7 @@ def carry(
         raise ValueError(f"this container cannot hold {name}; write to .mkv, or pass {flag}")
     new = made.target.codec_context.codec.canonical_name
     reason = "its rate or its channels change" if changes else "this container cannot hold it"
-    return made, f"{name} was converted to {new}, as {reason}"
+    return made, f"{name} was converted to {new}, as {why or reason}"
 
 # %% ../../nbs/internals/io/22_tracks.ipynb #12db0e96
 def pin_canvas(track: Stream, twin: Stream, shape: tuple[int, int]) -> None:

@@ -5,24 +5,25 @@
 # %% ../../nbs/internals/io/26_pipeline.ipynb #ea15e3ea
 from __future__ import annotations
 
-import os
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
+from fractions import Fraction
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeVar
-
-import av
 
 from ..core.tiles import Progress
 from .encoding import Encoding
-from .frames import Frame, Look
-from .safe import FilePath, blamed_on, safe_output
+from .excerpts import Span
+from .frames import Frame, Look, at_ticks
+from .outputs import blamed_on_output, box_for, open_sink
+from .safe import FilePath
 from .sources import VideoSource
-from .tracks import BOXES, Box
-from .writer import Tell, finish, open_writer
+from .tracks import BOXES
+from .writer import Tell
 
 # %% auto #0
 __all__ = ['Item', 'overlap', 'process_video']
@@ -63,22 +64,26 @@ def overlap(
         for written in going:
             written.result()
 
-# %% ../../nbs/internals/io/26_pipeline.ipynb #cd8f096d
-def _check_names(source: Path, output: Path) -> Box:
-    if output.suffix.lower() not in BOXES:
-        raise ValueError(f"for video, end its name in one of {', '.join(BOXES)}")
-    if output.exists() and os.path.samefile(source, output):
-        raise ValueError("it is the input, which is never replaced; write to another name")
-    return BOXES[output.suffix.lower()]
+# %% ../../nbs/internals/io/26_pipeline.ipynb #f74c21af
+def _evenly(frames: Iterable[Frame], rate: Fraction, tell: Tell) -> Iterator[Frame]:
+    def watched() -> Iterator[Frame]:
+        even = True
+        for frame in frames:
+            if even and not (even := abs(frame.duration * rate - 1) < 0.1):
+                tell(
+                    f"frames were repeated or dropped, to come evenly at {float(rate):.5g} a second"
+                )
+            yield frame
+
+    return at_ticks(watched(), 1 / rate)
 
 
-@contextmanager
-def _blamed_on_output(path: FilePath) -> Iterator[None]:
-    with blamed_on(path, "cannot write: "):
-        try:
-            yield
-        except av.FFmpegError as error:
-            raise OSError(error.errno, error.strerror) from error
+def _share_done(source: VideoSource, time: Fraction) -> float:
+    span, report = source.span or Span(), source.report
+    ends = [end - span.start for end in (span.end, source.length) if end and end > span.start]
+    by_time = float(time / min(ends)) if ends else 0
+    by_place = (report.done - report.skipped) / (1 - report.skipped or 1)
+    return by_time if source.length else max(by_time, by_place)
 
 # %% ../../nbs/internals/io/26_pipeline.ipynb #1bbee0b5
 def process_video(
@@ -91,33 +96,38 @@ def process_video(
     overwrite: bool = False,
     progress: Progress | None = None,
     tell: Tell = warnings.warn,
+    slow: Fraction = Fraction(1),
 ) -> int:
     """Write what `job` makes of the frames of `source`, with its other tracks; count the frames.
 
     Args:
         source: From `open_video`. Its `report` then says whether it was damaged.
-        output: Its extension picks the container. It appears whole or not at all.
+        output: Its extension picks the container, and frames/%04d.png means numbered images. It
+            appears whole or not at all. "-" sends YUV4MPEG to standard output.
         job: Takes an iterator of frames, and gives frames in order of time.
         look: That of the job's frames, if their size or rate is not the source's.
         encoding: By default, H.264 of high quality.
         overwrite: Replace `output` if it exists. It may never be the source.
         progress: Called as `progress(done, total)` as the work advances.
         tell: Called with each note on what the output could not keep as it was.
+        slow: How many times longer the job makes the clip. The other tracks are stretched to match.
     """
+    path, look, encoding = Path(output), look or source.look, encoding or Encoding()
     with ExitStack() as stack:
-        with _blamed_on_output(output):
-            box = _check_names(source.path, Path(output))
-            draft = stack.enter_context(safe_output(output, overwrite=overwrite))
-            writer = open_writer(stack, source, draft, look or source.look, box, encoding, tell)
+        with blamed_on_output(output):
+            sink = open_sink(stack, source, path, look, encoding, overwrite, tell, slow)
 
-        def write(frame: Frame | None) -> None:
-            with _blamed_on_output(output):
-                writer.write(frame)
+        def write(frame: Frame | None) -> int:
+            with blamed_on_output(output):
+                count = sink(frame)
             if progress is not None:
-                progress(min(round(1000 * source.report.done), 999) if frame else 1000, 1000)
+                share = _share_done(source, (frame.time + frame.duration) / slow) if frame else 0
+                progress(min(max(round(1000 * share), 0), 999) if frame else 1000, 1000)
+            return count
 
-        overlap(stack.enter_context(closing(source.frames())), job, write)
-        write(None)
-        with _blamed_on_output(output):
-            finish(writer, draft, tell)
-    return writer.count
+        if source.pipe:
+            source.pipe.keeping = False
+        even = box_for(path) == BOXES[".y4m"]
+        frames = stack.enter_context(closing(source.frames()))
+        overlap(frames, (lambda its: _evenly(job(its), look.rate, tell)) if even else job, write)
+        return write(None)

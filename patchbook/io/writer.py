@@ -19,6 +19,7 @@ from typing import Any
 
 import av
 from av.container import InputContainer, OutputContainer
+from av.container.core import Chapter
 from av.stream import Stream
 
 from .channels import fourth_is_bass
@@ -33,13 +34,17 @@ from patchbook.io.decoding import (
     start_of,
 )
 from .encoding import Encoding, VideoTrack, add_video
+from .excerpts import Span
 from .frames import FULL, LIMITED, Frame, Look
+from .gif import set_last_delay
 from .matroska import ROOM, set_aspect
+from .pipes import PIPE
+from .slowing import SlowSound, slowed_text
 from .sources import VideoSource, main_track, open_video
-from .tracks import Box, Copy, Kinds, carry, is_cut, layout_of_track, pin_canvas
+from .tracks import Box, Copy, Kinds, Sound, carry, is_cut, layout_of_track, pin_canvas
 
 # %% auto #0
-__all__ = ['Tell', 'Writer', 'open_writer', 'finish']
+__all__ = ['Tell', 'Writer', 'other_tracks', 'open_writer', 'finish']
 
 # %% ../../nbs/internals/io/25_writer.ipynb #f8697bdb
 _TAPES = "dv", "avi", "flv", "mpeg", "mpegts"
@@ -103,7 +108,7 @@ def _survey(source: VideoSource) -> dict[int, Kinds]:
     kinds = defaultdict[int, Kinds](set)
     with source.open() as container:
         listen = container.format.name in _TAPES and container.streams.audio
-        for packet in read_packets(container, Report()) if listen else ():
+        for packet in source.packets(container) if listen else ():
             if isinstance(track := packet.stream, av.AudioStream) and track.codec_context:
                 with suppress(av.FFmpegError):
                     found = {(s.rate, s.layout.name) for s in track.decode(packet)}
@@ -150,16 +155,19 @@ class Writer:
     reached: Fraction = Fraction(-1)  # how far `packets` has been read
     count: int = 0
     layouts: dict[int, str] = field(default_factory=dict)  # what each track of sound should have
+    slow: Fraction = Fraction(1)  # how many times longer the frames last than the source's
+    latest: Fraction = Fraction(0)  # the duration of the latest frame
 
     def write(self, frame: Frame | None) -> None:
         """Write a frame, and the other tracks as far as its time. None finishes them all."""
         self.count += frame is not None
+        self.latest = frame.duration if frame else self.latest
         for packet in self.video.feed(frame):
             self.output.mux(packet)
         while (frame is None or self.reached < frame.time) and (other := next(self.packets, None)):
             track = other.stream
             if track.type in ("audio", "video") and other.dts is not None:
-                self.reached = other.dts * other.time_base
+                self.reached = other.dts * other.time_base * self.slow
             for packet in (
                 self.carried[track.index].feed(other) if track.index in self.carried else ()
             ):
@@ -168,47 +176,58 @@ class Writer:
             self.output.mux(list(carrier.feed(None)))
 
 # %% ../../nbs/internals/io/25_writer.ipynb #52541c15
+def _add_twin(
+    track: Stream, writer: Writer, box: Box, encoding: Encoding, kinds: Kinds
+) -> str | None:
+    """Add the twin of a track of sound or subtitles, and give any note about it."""
+    why, sound = "", isinstance(track, av.AudioStream)
+    if sound and writer.slow != 1:
+        why = "it had to be slowed"
+    elif sound and encoding.for_phones and box.muxer in ("mp4", "mov") and track.codec_context:
+        why = "" if track.codec_context.name == "aac" else "phones may not play it"
+    carrier, note = carry(track, writer.output, box, encoding.lossless, kinds, why)
+    if isinstance(carrier, Sound) and writer.slow != 1:
+        carrier = SlowSound(carrier.target, layout=carrier.layout, slow=writer.slow)
+    carrier.target.metadata.update(_still_true(track.metadata))
+    carrier.target.disposition = track.disposition
+    writer.carried[track.index] = carrier
+    if isinstance(track, av.AudioStream):
+        writer.layouts[carrier.target.index] = layout_of_track(track, kinds)
+    return note
+
+
+def _chapters(source: InputContainer, span: Span, slow: Fraction) -> Iterator[Chapter]:
+    for chapter in source.chapters():
+        tick, origin = as_fraction(chapter["time_base"]) or Fraction(1), start_of(source)
+        times = (max(t * tick - origin, Fraction(0)) for t in (chapter["start"], chapter["end"]))
+        if part := span.clipped(*times):
+            chapter["start"], chapter["end"] = (round(time * slow / tick) for time in part)
+            chapter["metadata"] = _legible(chapter["metadata"])
+            yield chapter
+
+# %% ../../nbs/internals/io/25_writer.ipynb #2f80d3ca
 def _bring_along(
     source: InputContainer, writer: Writer, box: Box, encoding: Encoding, kinds: dict[int, Kinds]
 ) -> list[str]:
     output, main, notes = writer.output, main_track(source), []
-    wanted = {"audio": encoding.audio, "subtitle": encoding.subtitles}
+    wanted, old = {"audio": encoding.audio, "subtitle": encoding.subtitles}, main.codec_context
     for track in source.streams:
         if track is main:
             writer.video.stream.metadata.update(_still_true(track.metadata))
         elif _is_mute(track):
             notes.append(f"audio track {track.index} has no sound at its start: left out")
-        elif wanted.get(track.type):
-            carrier, note = carry(track, output, box, encoding.lossless, kinds[track.index])
-            carrier.target.metadata.update(_still_true(track.metadata))
-            carrier.target.disposition = track.disposition
-            writer.carried[track.index] = carrier
-            if isinstance(track, av.AudioStream):
-                writer.layouts[carrier.target.index] = layout_of_track(track, kinds[track.index])
-            else:
-                old = main.codec_context
-                pin_canvas(track, carrier.target, (old.height, old.width))
+        elif wanted.get(track.type) and box.holds:
+            note = _add_twin(track, writer, box, encoding, kinds[track.index])
+            if track.type == "subtitle":
+                pin_canvas(track, writer.carried[track.index].target, (old.height, old.width))
             notes += [note] if note else []
         elif track.type == "attachment" and box.muxer == "matroska":
             tags = output.add_stream_from_template(track).metadata
             tags.clear()
             tags.update(_legible(track.metadata))
-        elif track.type not in wanted:
+        elif wanted.get(track.type, True):
             notes.append(f"{track.type} track {track.index}: left out")
     output.metadata.update(_still_true(source.metadata))
-    chapters = source.chapters()
-    for chapter in chapters:
-        shift = round(start_of(source) / (as_fraction(chapter["time_base"]) or 1))
-        chapter["metadata"] = _legible(chapter["metadata"])
-        chapter["start"], chapter["end"] = (
-            max(chapter["start"] - shift, 0),
-            max(chapter["end"] - shift, 0),
-        )
-    output.set_chapters(chapters)
-    if chapters and box.muxer in ("mpegts", "gif"):
-        notes.append("chapters: left out")
-    if writer.carried:
-        writer.packets = read_packets(source, Report())
     return notes
 
 # %% ../../nbs/internals/io/25_writer.ipynb #b1497ff3
@@ -220,8 +239,40 @@ def _shrink_padding(source: VideoSource, index: int, carrier: Copy) -> None:
             cut = sum((p.duration or 0) * p.time_base for p in takewhile(is_cut, ours))
         context.initial_padding = max(context.initial_padding - round(cut * context.rate), 0)
 
+# %% ../../nbs/internals/io/25_writer.ipynb #743916ad
+def _join_source(
+    stack: ExitStack, source: VideoSource, writer: Writer, box: Box, encoding: Encoding
+) -> list[str]:
+    """Give the writer all that the source holds besides its pictures, and return the notes."""
+    wanted = box.holds and (encoding.audio or encoding.subtitles)
+    notes = [LATE] if wanted and not _find_late_tracks(source) else []
+    kinds = _survey(source) if wanted and encoding.audio else defaultdict(set)
+    container = stack.enter_context(source.open())
+    notes += _bring_along(container, writer, box, encoding, kinds)
+    chapters = list(_chapters(container, source.span or Span(), writer.slow))
+    writer.output.set_chapters(chapters)
+    if chapters and (box.muxer == "mpegts" or not box.holds):
+        notes.append("chapters: left out")
+    if writer.carried:
+        writer.packets = slowed_text(source.packets(container), writer.slow)
+    for index, carrier in writer.carried.items():
+        _shrink_padding(source, index, carrier)
+    return notes
+
+
+def other_tracks(source: VideoSource, encoding: Encoding) -> list[str]:
+    """A note for each track of sound or subtitles, for an output that is only images."""
+    if source.pipe or source.path.is_dir():
+        return []
+    wanted = {"audio": encoding.audio, "subtitle": encoding.subtitles}
+    with source.open() as container:
+        return [
+            f"{t.type} track {t.index}: left out" for t in container.streams if wanted.get(t.type)
+        ]
+
 # %% ../../nbs/internals/io/25_writer.ipynb #5faa4dac
 Tell = Callable[[str], object]
+_MUXER_OPTIONS = {"apng": {"plays": "0"}, "yuv4mpegpipe": {"strict": "-1"}}  # loop; over 8 bits
 
 
 def _needs_mending(writer: Writer) -> bool:
@@ -235,6 +286,7 @@ def _start(writer: Writer) -> None:
         named = any(key.lower().startswith("com.") for key in output.metadata)
         flags = "+faststart" + "+use_metadata_tags" * named  # the first plays it as it loads
         output.container_options["movflags"] = flags
+    output.container_options |= _MUXER_OPTIONS.get(output.format.name, {})
     if _needs_mending(writer):
         metadata = writer.video.stream.metadata
         metadata["title"] = metadata.get("title", "") + ROOM
@@ -264,27 +316,24 @@ def open_writer(
     box: Box,
     encoding: Encoding | None,
     tell: Tell,
+    slow: Fraction = Fraction(1),
 ) -> Writer:
     """Start a file for frames with this look. If `stack` ends in an error, it is removed."""
-    output, chosen = av.open(f"file:{draft}", "w", box.muxer), encoding or Encoding()
+    name = "pipe:1" if draft == PIPE else f"file:{draft}"
+    output, chosen = av.open(name, "w", box.muxer), encoding or Encoding()
 
     @stack.push
     def abandon(failure: object, *_: object) -> None:
         if failure:
             with suppress(OSError):  # first, or closing would rearrange the whole file
-                draft.unlink()
+                if draft != PIPE:
+                    draft.unlink()
             with suppress(av.FFmpegError):
                 output.close()
 
-    writer = Writer(output, add_video(output, look, chosen))
-    notes = []
-    if source.path.is_file():
-        if (chosen.audio or chosen.subtitles) and not _find_late_tracks(source):
-            notes.append(LATE)
-        kinds = _survey(source) if chosen.audio else defaultdict(set)
-        notes += _bring_along(stack.enter_context(source.open()), writer, box, chosen, kinds)
-        for index, carrier in writer.carried.items():
-            _shrink_padding(source, index, carrier)
+    writer = Writer(output, add_video(output, look, chosen), slow=slow)
+    plain = source.pipe or source.path.is_dir()
+    notes = [] if plain else _join_source(stack, source, writer, box, chosen)
     _start(writer)
     for note in [*_changes(writer.video, bool(chosen.pixel_format)), *notes]:
         tell(note)
@@ -300,11 +349,19 @@ def finish(writer: Writer, draft: Path, tell: Tell) -> None:
     writer.output.close()
     if mend and look.aspect:
         set_aspect(draft, look.shape, look.aspect, webm=muxer == "webm")
+    if muxer == "apng":
+        set_last_delay(draft, writer.latest)
     if writer.video.resized:
         tell("the pictures change size; all were scaled to that of the first")
     for index, carrier in writer.carried.items():
         if carrier.faults:
             tell(f"track {index} was damaged in {carrier.faults} places, which are now blank")
+    if muxer == "yuv4mpegpipe":  # it records so little that there is no need to look
+        found = replace(look, tags=(look.tags[0], *Look.tags[1:]), matrix=None)
+        guessed_right = found.colour_matrix == look.colour_matrix and look.tags[3] not in (16, 18)
+        for note in not_recorded(found, replace(look, tags=found.tags) if guessed_right else look):
+            tell(note)
+        return
     written = open_video(draft)
     with written.open() as container:
         notes = [*speakers_lost(container, writer.layouts), *tags_lost(container, tags)]
