@@ -38,11 +38,13 @@ _WARNINGS = {
 
 def choose_field_order(source: VideoSource, asked: str = "auto") -> tuple[str, str, list[str]]:
     """The field order, the reason for it, and any warnings."""
-    from patchbook.deinterlacing.cadence import find_cadence
+    from patchbook.deinterlacing.cadence import comb_share, find_cadence
 
-    flags = Counter[str]()
+    flags, combed = Counter[str](), False
 
     def luma(frame: Frame) -> Image:
+        nonlocal combed
+        combed = combed or comb_share(frame.planes[0], source.look.layout.white) > 0.01
         flags.update([frame.field_order] if frame.field_order else [])
         return frame.planes[0]
 
@@ -51,7 +53,7 @@ def choose_field_order(source: VideoSource, asked: str = "auto") -> tuple[str, s
     seen = cadence.field_order if cadence.kind != "progressive" else None
     flagged = flags.most_common(1)[0][0] if flags else None
     outvoted = seen is not None and seen == flagged != source.field_order
-    sure = cadence.kind == "interlaced" and cadence.votes[seen or ""] >= 10
+    sure = combed and cadence.kind == "interlaced" and cadence.votes[seen or ""] >= 10
     belied = sure and not outvoted and (source.field_order or flagged) not in (None, seen)
     opinions = {
         "as asked": None if asked == "auto" else asked,

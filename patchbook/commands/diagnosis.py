@@ -5,37 +5,43 @@
 # %% ../../nbs/internals/commands/19_diagnosis.ipynb #788eeb0e
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from patchbook.core.arrays import Image
     from patchbook.deinterlacing.cadence import Cadence
-    from patchbook.io.frames import Frame
     from patchbook.io.sources import VideoSource
 
 # %% auto #0
-__all__ = ['judge', 'diagnose']
+__all__ = ['Run', 'judge', 'diagnose']
+
+# %% ../../nbs/internals/commands/19_diagnosis.ipynb #2f7af8c6
+@dataclass(frozen=True)
+class Run:
+    """What was seen in some frames in a row."""
+
+    cadence: Cadence
+    combed: float = 0  # the mean share of a frame
+
+    def is_video(self, proven: bool) -> bool:
+        """Whether it looks interlaced; if `proven`, with a comb to show for it."""
+        return self.cadence.kind == "interlaced" and (self.combed > 0.002 or not proven)
 
 # %% ../../nbs/internals/commands/19_diagnosis.ipynb #f781ae15
-def _is_video(run: Cadence, flagged: bool) -> bool:
-    votes = run.votes[run.field_order or ""]
-    return run.kind == "interlaced" and votes >= (3 if flagged else max(6, run.votes.total() / 2))
-
-
-def judge(runs: Sequence[Cadence], flagged: bool, soft: bool, ntsc: bool) -> tuple[str, str]:
+def judge(runs: Sequence[Run], flagged: bool, soft: bool, ntsc: bool) -> tuple[str, str]:
     """The kind of a video, and the same in words.
 
     Args:
-        runs: The verdicts on runs of its frames.
+        runs: From all through it.
         flagged: Whether its header, or any frame that was seen, claims to be interlaced.
         soft: Whether its frames last two fields and three by turns.
         ntsc: Whether it has about 30 frames a second, as 3:2 pulldown needs.
     """
-    video = sum(_is_video(run, flagged) for run in runs)
-    hard = sum(run.kind == "telecined" for run in runs)
-    whole = sum(run.kind == "progressive" for run in runs)
-    film, other = (hard + whole, video) if soft else (hard * ntsc, video + whole)
+    video, combed = (sum(run.is_video(proven) for run in runs) for proven in (not flagged, True))
+    hard = sum(run.cadence.kind == "telecined" for run in runs)
+    whole = sum(run.cadence.kind == "progressive" for run in runs)
+    film, other = (hard + whole, combed) if soft else (hard * ntsc, combed + whole)
     if (soft or film) and other <= film / 4:
         return "film", f"{'soft' if soft else 'hard'}-telecined film"
     if video or hard:
@@ -49,17 +55,15 @@ def judge(runs: Sequence[Cadence], flagged: bool, soft: bool, ntsc: bool) -> tup
 # %% ../../nbs/internals/commands/19_diagnosis.ipynb #f972d62a
 def diagnose(source: VideoSource) -> tuple[str, str]:
     """One of "interlaced", "film", "paired" and "progressive", and the same in words."""
-    from patchbook.deinterlacing.cadence import find_cadence
+    from patchbook.deinterlacing.cadence import comb_share, find_cadence
     from patchbook.io.sources import film_rate, glimpses
 
-    flagged, (height, width) = source.field_order is not None, source.look.shape
-
-    def lumas(frames: Iterator[Frame]) -> Iterator[Image]:
-        nonlocal flagged
+    flagged, look, runs = source.field_order is not None, source.look, []
+    for frames in glimpses(source, 10, 25) if flagged or look.shape[0] <= 1088 else ():
+        lumas = []
         for frame in frames:
             flagged |= frame.field_order is not None
-            yield frame.planes[0][:, :: max(width // 640, 1)]
-
-    looks = glimpses(source, 10, 25) if flagged or height <= 1088 else ()
-    runs = [find_cadence(lumas(frames)) for frames in looks]
-    return judge(runs, flagged, film_rate(source) is not None, 29 < source.look.rate < 31)
+            lumas.append(frame.planes[0][:, :: max(look.shape[1] // 640, 1)].copy())
+        shares = [comb_share(luma, look.layout.white) for luma in lumas]
+        runs.append(Run(find_cadence(lumas), sum(shares) / max(len(shares), 1)))
+    return judge(runs, flagged, film_rate(source) is not None, 29 < look.rate < 31)

@@ -71,21 +71,25 @@ def square_look(
 
 # %% ../../nbs/internals/commands/18_resizing_stage.ipynb #28114757
 def _resized(
-    planes: tuple[Image, ...], shape: tuple[int, int], look: Look, settings: dict[str, Any]
+    planes: tuple[Image, ...], look: Look, settings: dict[str, Any], plain: bool
 ) -> tuple[Image, ...]:
     from patchbook import api
-    from patchbook.core.resampling import resample, resizing
+    from patchbook.core.resampling import CUBIC, LANCZOS, resample, resizing
+
+    shape = look.shape
+    plain = plain or shape[0] * shape[1] <= planes[0].size
+    curve = LANCZOS if plain else CUBIC
 
     def follow(plane: Image, to: tuple[int, int]) -> Image:
         if settings.get("method") == "nearest":
             return _nearest(plane, to)
         sides = zip(plane.shape, to, planes[0].shape, shape, strict=True)
-        down, across = (resizing(old, new, extent=new * a / b) for old, new, a, b in sides)
+        down, across = (resizing(old, new, curve, extent=new * a / b) for old, new, a, b in sides)
         result = resample(plane, down, across, workers=settings.get("workers"))
         return result.round().clip(0, look.layout.white).astype(plane.dtype)
 
     shapes, first = look.layout.plane_shapes(*shape), as_images(planes, look)[0]
-    if shape[0] * shape[1] <= planes[0].size:
+    if plain:
         return tuple(map(follow, planes, shapes))
     if settings.get("method") == "trellis":  # it takes only a power of two
         large = api.upscale(first, round(shape[1] / first.shape[1], 1), **settings)
@@ -112,8 +116,8 @@ def _trimmed(planes: tuple[Image, ...], shapes: Iterable[tuple[int, int]]) -> tu
     )
 
 
-def resizing(old: Look, new: Look, options: dict[str, Any]) -> Stage:
-    """Bring frames from one look to the size of another, with the `options` of `pb.upscale`."""
+def resizing(old: Look, new: Look, options: dict[str, Any], plain: bool = False) -> Stage:
+    """Bring frames to the size of a `new` look, by `pb.upscale` and its `options` unless `plain`."""
     settings = loaded(options, new)
 
     def job(frames: Iterator[Frame]) -> Iterator[Frame]:
@@ -122,7 +126,7 @@ def resizing(old: Look, new: Look, options: dict[str, Any]) -> Stage:
             if all(abs(now - wanted) <= 1 for now, wanted in sides) and min(new.shape) > 16:
                 planes = _trimmed(frame.planes, new.layout.plane_shapes(*new.shape))
             else:
-                planes = _resized(frame.planes, new.shape, new, settings)
+                planes = _resized(frame.planes, new, settings, plain)
             yield replace(frame, planes=planes, field_order=None)
 
     square = ", with square pixels" * (_is_square(new.aspect) and not _is_square(old.aspect))

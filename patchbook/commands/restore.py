@@ -44,9 +44,6 @@ def _field_stages(
     ], words
 
 # %% ../../nbs/internals/commands/20_restore_command.ipynb #0f0601c1
-_HDR = 16, 18  # FFmpeg's numbers for the PQ and HLG transfer curves
-
-
 def _for_phones(to: Destination, look: Look) -> Destination:
     from patchbook.io.outputs import blamed_on_output, box_for
 
@@ -59,7 +56,7 @@ def _for_phones(to: Destination, look: Look) -> Destination:
     if not (
         video.output_pixel_format or (look.layout.alpha and box.muxer not in ("mp4", "mpegts"))
     ):
-        deep = look.layout.bits > 8 and look.tags[3] in _HDR
+        deep = look.layout.bits > 8 and look.is_hdr
         video = replace(video, output_pixel_format="yuv420p10le" if deep else "yuv420p")
     return replace(to, video=video, for_phones=True)
 
@@ -152,7 +149,8 @@ def restore(
         stages += [denoising(look, sigma, options | {"workers": workers})]
     sized = square_look(look, scale, width, height, to.video.output_pixel_format)
     if sized.shape != look.shape:
-        stages += [resizing(look, sized, {"workers": workers, "fast": fast})]
+        plain = any(new <= old + 1 for new, old in zip(sized.shape, look.shape, strict=True))
+        stages += [resizing(look, sized, {"workers": workers, "fast": fast}, plain)]
     if rate:
         stages += [interpolating(sized, fps=fps, workers=workers)]
     if dry_run or not quiet:

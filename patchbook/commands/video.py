@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .denoising_stage import denoising
-from .resizing_stage import enlarged_look, resizing
+from .resizing_stage import enlarged_look, resizing, size_in_words
 from .shared import progress_bar, say, signed, tell
 from .stages import Stage, chained
 from ..io.pipes import PIPE
@@ -204,7 +204,7 @@ class Destination:
             )
         tell(source.path, source.report.all_notes())
         if not self.quiet:
-            size, rate = f"{look.shape[1]}×{look.shape[0]}", f"{float(look.rate):.4g} a second"
+            size, rate = size_in_words(look), f"{float(look.rate):.4g} a second"
             say(f"wrote {self.path} ({size}, {count} frames, {rate})")
 
 # %% ../../nbs/internals/commands/03_video_commands.ipynb #c319d1c6

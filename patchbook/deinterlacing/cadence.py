@@ -15,7 +15,7 @@ import numpy as np
 from ..core.arrays import Floats, Image
 
 # %% auto #0
-__all__ = ['combing', 'verdict', 'Cadence', 'find_cadence']
+__all__ = ['combing', 'verdict', 'comb_share', 'Cadence', 'find_cadence']
 
 # %% ../../nbs/06_deinterlacing/06_cadence.ipynb #58991f3e
 def combing(top: Floats, bottom: Floats) -> float:
@@ -37,6 +37,19 @@ def verdict(first: Floats, second: Floats) -> str | None:
     if place > 0.6:
         return "progressive"
     return None if place > 0.4 else "tff" if if_tff < if_bff else "bff"
+
+# %% ../../nbs/06_deinterlacing/06_cadence.ipynb #eff431f0
+def comb_share(frame: Image, white: float = 255) -> float:
+    """The share of a grey frame that is visibly combed."""
+    rows, columns = (len(frame) - 2) // 8, frame.shape[1] // 16
+    if rows < 1 or columns < 1:
+        return 0
+    part = frame[: 8 * rows + 2, : 16 * columns].astype(np.float32) * (255 / white)
+    near, far = (
+        ((other - part[:-2]) ** 2).reshape(rows, 8, columns, 16).mean(axis=(1, 3))
+        for other in (part[1:-1], part[2:])
+    )
+    return float(np.mean(near > 2 * far + 25))
 
 # %% ../../nbs/06_deinterlacing/06_cadence.ipynb #e433c96c
 @dataclass(frozen=True)

@@ -159,6 +159,11 @@ class Look:
         return self.matrix is not None and abs(self.matrix[0]) < abs(self.matrix[1])
 
     @property
+    def is_hdr(self) -> bool:
+        """Whether it has high dynamic range: its transfer curve is PQ or HLG."""
+        return self.tags[3] in (16, 18)
+
+    @property
     def colour_matrix(self) -> int:
         """FFmpeg's number for the matrix from YUV to RGB: as tagged, or as players guess it."""
         height, width = self.shape

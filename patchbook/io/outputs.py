@@ -114,6 +114,8 @@ def open_sink(
     box = _check_names(source, output)
     as_images = box is None or box.muxer in ("gif", "apng")
     stored = shown_look(look) if as_images else look
+    if as_images and look.is_hdr:
+        tell("its high dynamic range is not tone-mapped, so these pictures will look pale")
     if box is None:
         if encoding.codec or encoding.crf is not None or encoding.pixel_format:
             raise ValueError("numbered images take no --codec, --crf or --output-pixel-format")

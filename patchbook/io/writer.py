@@ -19,7 +19,6 @@ from typing import Any
 
 import av
 from av.container import InputContainer, OutputContainer
-from av.container.core import Chapter
 from av.stream import Stream
 
 from .channels import fourth_is_bass
@@ -196,7 +195,7 @@ def _add_twin(
     return note
 
 
-def _chapters(source: InputContainer, span: Span, slow: Fraction) -> Iterator[Chapter]:
+def _chapters(source: InputContainer, span: Span, slow: Fraction) -> Iterator[Any]:
     for chapter in source.chapters():
         tick, origin = as_fraction(chapter["time_base"]) or Fraction(1), start_of(source)
         times = (max(t * tick - origin, Fraction(0)) for t in (chapter["start"], chapter["end"]))
@@ -286,7 +285,7 @@ def _start(writer: Writer) -> None:
         named = any(key.lower().startswith("com.") for key in output.metadata)
         flags = "+faststart" + "+use_metadata_tags" * named  # the first plays it as it loads
         output.container_options["movflags"] = flags
-    output.container_options |= _MUXER_OPTIONS.get(output.format.name, {})
+    output.container_options.update(_MUXER_OPTIONS.get(output.format.name, {}))
     if _needs_mending(writer):
         metadata = writer.video.stream.metadata
         metadata["title"] = metadata.get("title", "") + ROOM
@@ -358,7 +357,7 @@ def finish(writer: Writer, draft: Path, tell: Tell) -> None:
             tell(f"track {index} was damaged in {carrier.faults} places, which are now blank")
     if muxer == "yuv4mpegpipe":  # it records so little that there is no need to look
         found = replace(look, tags=(look.tags[0], *Look.tags[1:]), matrix=None)
-        guessed_right = found.colour_matrix == look.colour_matrix and look.tags[3] not in (16, 18)
+        guessed_right = found.colour_matrix == look.colour_matrix and not look.is_hdr
         for note in not_recorded(found, replace(look, tags=found.tags) if guessed_right else look):
             tell(note)
         return

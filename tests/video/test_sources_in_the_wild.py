@@ -218,8 +218,8 @@ def test_a_gif_keeps_its_transparency_and_its_timing(run, output):
 
 def test_what_a_gif_cannot_hold_is_refused(run):
     pan("in.mkv", frames=2)
-    for options, remedy in [("", "--no-audio"), ("--fps 60", "at most 50"), ("--lossless", ".mkv")]:
+    for options, remedy in [("--fps 60", "at most 50"), ("--lossless", ".mkv")]:
         with pytest.raises(OSError, match=remedy):
             run(f"interpolate in.mkv out.gif {options}")
-    run("interpolate in.mkv out.gif --no-audio --method average")
+    assert "audio track 1: left out" in run("interpolate in.mkv out.gif --method average")
     assert len(times("out.gif")) == 4
