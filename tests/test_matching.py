@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import patchbook as pb
-from benchmarks.cadence import CASES
+from benchmarks.cadence import CASES, with_title
 from benchmarks.clips import filtered, load_clip
 from patchbook.datasets.bundled import photo
 from patchbook.datasets.clips import Layer, render_clip
@@ -88,3 +88,18 @@ def test_its_kernels_stay_inside_their_arrays(bounds_checked):
         "    list(pb.deinterlace(np.random.default_rng(0).random(shape)))"
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_a_faint_title_is_found_by_its_comb(pan):
+    film = (pan[:8] // 2 + 100).repeat(2, axis=0)
+    truth = film + (with_title(film) - film) // 2
+    woven = interlace(truth)
+    assert score(truth, restored(woven)) > score(truth, woven.repeat(2, axis=0)) + 1
+
+
+def test_repeated_fields_show_that_fine_stripes_are_film():
+    stripes = photo("astronaut", grey=True, size=384)[:128, 100:260].copy()
+    stripes[40:56:2], stripes[41:56:2] = 0.8, 0.8 * stripes[41:56:2]
+    film = np.array([stripes[:, 3 * k : 3 * k + 128] for k in range(8)])
+    truth = film.repeat([3, 2] * 4, axis=0)
+    assert np.array_equal(restored(interlace(truth)), truth)

@@ -48,7 +48,7 @@ def judge(runs: Sequence[Run], flagged: bool, soft: bool, ntsc: bool) -> tuple[s
         mixed = "interlaced video mixed with film or progressive frames"
         words = mixed if hard or whole or soft else "interlaced"
         return "interlaced", words if flagged else f"{words}, though not flagged so"
-    if flagged and whole:
+    if flagged and sum(run.cadence.votes["progressive"] for run in runs) >= 15:
         return "paired", "progressive, but flagged as interlaced"
     return ("interlaced", "flagged as interlaced") if flagged else ("progressive", "progressive")
 

@@ -30,7 +30,7 @@ from patchbook.deinterlacing.interlacing import (
 from .matching import Timeline, match_strength, order_is_wrong, partner
 
 # %% auto #0
-__all__ = ['ramp', 'video_regions', 'without_teeth', 'matched']
+__all__ = ['ramp', 'video_regions', 'combed_cells', 'without_teeth', 'matched']
 
 # %% ../../nbs/06_deinterlacing/08_matched.ipynb #5c2ac7c5
 def ramp(values: Floats, start: float) -> Floats:
@@ -38,8 +38,7 @@ def ramp(values: Floats, start: float) -> Floats:
     return floats(np.clip(values / start - 1, 0, 1))
 
 
-def video_regions(timeline: Timeline, t: int) -> Floats:
-    """For matched fields `t` and `t + 1`, how surely each cell shows two moments after all."""
+def _evidence(timeline: Timeline, t: int) -> Floats:
     gap, has = timeline.gap, timeline.has
     # A side is two gaps deep, because the nearer one may be to a third field of the same picture.
     sides = [
@@ -47,10 +46,44 @@ def video_regions(timeline: Timeline, t: int) -> Floats:
     ]
     side = np.min([np.max(gaps, axis=0) for gaps in sides if gaps], axis=0)
     span = np.min([gap(k, k + 2) for k in (t - 1, t) if has(k, k + 2)], axis=0)
-    evidence = np.minimum(gap(t, t + 1) - side / 8, 2 * span)
-    found = np.pad(ramp(evidence, 300 * match_strength(timeline, t) ** 3), 1)
+    nearby = (gap(k, k + 2) for k in (t - 3, t + 2) if has(k, k + 2))
+    if repeats := [each for each in nearby if each.mean() < span.mean() / 8]:
+        span = np.minimum(span, np.max(repeats, axis=0))
+    return floats(np.minimum(gap(t, t + 1) - side / 8, 2 * span))
+
+
+def video_regions(timeline: Timeline, t: int, combed: Floats | float = 0) -> Floats:
+    """For matched fields `t` and `t + 1`, how surely each cell shows two moments after all.
+
+    `combed` says, from 0 to 1, how plainly each cell is combed when they are woven.
+    """
+    evidence, threshold = _evidence(timeline, t), 400 * match_strength(timeline, t) ** 3
+    found = np.pad(
+        np.maximum(ramp(evidence, threshold), combed * ramp(evidence, threshold / 20)), 1
+    )
     found = np.maximum(np.maximum(found[:-2], found[1:-1]), found[2:])
-    return np.maximum(np.maximum(found[:, :-2], found[:, 1:-1]), found[:, 2:])
+    return floats(np.maximum(np.maximum(found[:, :-2], found[:, 1:-1]), found[:, 2:]))
+
+# %% ../../nbs/06_deinterlacing/08_matched.ipynb #375e6237
+@kernel
+def _comb_sums(own: Floats, other: Floats, top: int, count: int, out: Floats) -> None:
+    excess = np.zeros(4 * out.shape[1], np.float32)
+    for k in range(count):
+        above, below = own[top + 2 * k - 1, MARGIN:], own[top + 2 * k + 1, MARGIN:]
+        row, lower = other[top + 2 * k, MARGIN:], other[top + 2 * k + 2, MARGIN:]
+        for i in range(excess.size):
+            near = (above[i] - row[i]) ** 2 + (below[i] - row[i]) ** 2
+            excess[i] = near - (above[i] - below[i]) ** 2 - (row[i] - lower[i]) ** 2
+        for i in range(excess.size):
+            out[k // 2, i // 4] += excess[i]
+
+
+def combed_cells(window: Window, step: int) -> Floats:
+    """How plainly each cell is combed, if a field is woven with the one `step` fields on."""
+    own, other = (window.frames[window.slots[REACH + time]] for time in (0, step))
+    sums = np.zeros([-(-(side - 2 * MARGIN) // 4) for side in own.shape], np.float32)
+    _comb_sums(own, other, MARGIN + window.rows[0], len(window.rows), sums)
+    return ramp(separable(sums, bell(1)) / (16 * window.grey**2), 100)
 
 # %% ../../nbs/06_deinterlacing/08_matched.ipynb #7bc0348c
 @kernel
@@ -101,7 +134,8 @@ def _fill(timeline: Timeline, t: int, interpolate: Fill, window: Window) -> Floa
     other = partner(timeline, t)
     if other is None:
         return without_teeth(window, interpolate(window), timeline, t)
-    woven, video = window.at(time=other - t), video_regions(timeline, min(t, other))
+    woven = window.at(time=other - t)
+    video = video_regions(timeline, min(t, other), combed_cells(window, other - t))
     if not video.any():
         return woven
     share = video.repeat(2, axis=0).repeat(4, axis=1)[: len(woven), : woven.shape[1]]

@@ -71,7 +71,8 @@ def test_an_excerpt_is_those_very_frames_with_their_sound(run, name, codecs):
     film(name, codecs)
     run(f"{COPY} {name} whole.mkv --lossless")
     said = run(f"{COPY} {name} part.mkv --lossless --start 0:04 --duration 2")
-    first = np.abs(times("whole.mkv") - 4).argmin()
+    delay = 1024 / 48000 * name.endswith("mp4")  # Matroska cannot hide AAC's first packet
+    first = np.abs(times("whole.mkv") - delay - 4).argmin()
     assert np.array_equal(plane("part.mkv"), plane("whole.mkv")[first : first + 50])
     assert "damaged" not in said and "cut" not in said
     assert length("part.mkv") == pytest.approx(2, abs=0.11) and times("part.mkv")[0] < 0.002
@@ -141,7 +142,7 @@ def test_a_long_hold_is_cut_at_both_ends(run):
     ("job", "frames"), [("deinterlace", 10), ("upscale --fast", 5), ("denoise", 5), ("restore", 10)]
 )
 def test_every_job_takes_an_excerpt(run, job, frames):
-    ffmpeg(f"{pattern(1)} -c:v ffv1 in.mkv")
+    ffmpeg(f"{pattern(1)},setfield=tff -c:v ffv1 in.mkv")
     run(f"{job} in.mkv out.mp4 --start 0.4 --duration 0.2")
     assert len(times("out.mp4")) == frames and length("out.mp4") == pytest.approx(0.2)
 

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import patchbook as pb
 from patchbook.commands.deinterlace import film_frames
 from patchbook.datasets.bundled import photo
 from patchbook.datasets.clips import Layer, render_clip
@@ -60,3 +62,14 @@ def test_the_pictures_overrule_a_wrong_flag(run, film):
     ffmpeg("-f rawvideo -s 96x96 -pix_fmt gray -i in.yuv -vf setfield=tff -c:v ffv1 in.mkv")
     assert "bff, from the pictures, which" in run("deinterlace in.mkv out.mkv --lossless")
     assert np.array_equal(pictures("out.mkv")[0][1::2], film[0, 1::2])
+
+
+def test_frames_that_flags_and_pictures_call_progressive_are_not_touched(run):
+    """This pattern is so aliased that the pictures alone make parts of it look like video."""
+    whole = "-f lavfi -i testsrc2=s=320x240:d=0.4 -q:v 2"
+    ffmpeg(f"{whole} -vf interlace -r 25 -flags +ildct+ilme video.ts")
+    ffmpeg(f"{whole} film.ts")
+    Path("in.ts").write_bytes(Path("video.ts").read_bytes() + Path("film.ts").read_bytes())
+    run("deinterlace in.ts out.mkv --rate frame --lossless")
+    assert np.array_equal(pictures("out.mkv")[-8:], pictures("film.ts")[-8:])
+    assert not np.array_equal(list(pb.deinterlace(pictures("film.ts")))[::2], pictures("film.ts"))

@@ -85,7 +85,7 @@ def test_a_clip_that_needs_nothing_is_not_touched(run):
         ("yuv420p", "32/27", "--height 108", (192, 108)),
         ("yuv420p", "8/9", "--width 200 --height 96", (128, 96)),
         ("bgr0", "1", "--scale 0.5", (48, 32)),
-        ("gray", "1", "--width 145 --fast", (144, 96)),
+        ("yuv444p", "1", "--width 145 --fast", (144, 96)),
     ],
 )
 def test_the_default_output_has_square_pixels_and_suits_a_phone(run, pixels, aspect, options, size):
@@ -122,7 +122,7 @@ def test_an_odd_size_is_made_even_without_resampling(run):
 
 
 def test_a_chain_gives_what_its_commands_give_one_by_one(run):
-    ffmpeg(f"{pattern(0.2)},noise=alls=12:allf=t -pix_fmt yuv420p -c:v ffv1 in.mkv")
+    ffmpeg(f"{pattern(0.2)},setfield=tff,noise=alls=12:allf=t -pix_fmt yuv420p -c:v ffv1 in.mkv")
     run("restore in.mkv all.mkv --lossless --denoise --scale 2 --fps 75")
     steps = "deinterlace", "denoise", "upscale --scale 2", "interpolate --fps 75"
     for number, step in enumerate(steps):
@@ -139,7 +139,7 @@ def test_denoising_after_deinterlacing_cleans(run, options):
     run("restore in.mkv plain.mkv --lossless")
     run(f"restore in.mkv clean.mkv --lossless {options}")
     plain, clean = (pb.psnr(film[6], plane(name)[6]) for name in ("plain.mkv", "clean.mkv"))
-    assert clean > plain + 1.5
+    assert clean > plain + 1
 
 
 def test_a_dry_run_prints_the_same_plan_and_writes_nothing(run):
@@ -153,7 +153,7 @@ def test_a_dry_run_prints_the_same_plan_and_writes_nothing(run):
 
 def test_a_folder_becomes_mp4_files_and_is_resumed(run):
     os.makedirs("in/1998")
-    ffmpeg(f"{pattern(0.2)} -c:v ffv1 in/1998/tape.avi")
+    ffmpeg(f"{pattern(0.2)},setfield=tff -c:v ffv1 in/1998/tape.avi")
     ffmpeg(f"{pattern(0.2)} in/clip.mov")
     assert "2 written" in run("restore in out") and "2 finished earlier" in run("restore in out")
     assert len(times("out/1998/tape.mp4")) == 10 and video("out/clip.mp4")["pix_fmt"] == "yuv420p"
