@@ -25,6 +25,7 @@ from benchmarks import (
     real_noise,
     regression,
     resources,
+    restoring,
     upscaling,
 )
 from patchbook.core.tiles import count_workers
@@ -82,6 +83,7 @@ SECTIONS: dict[str, Callable[[], dict[str, Any]]] = {
     "deinterlacing-steps": deinterlacing.steps,
     "deinterlacing-speed": deinterlacing.speed,
     "deinterlacing-memory": deinterlacing.memory,
+    "restoring": restoring.chain,
     "flow": flow.quality,
     "flow-speed": flow.speed,
     "compensation": deinterlacing.compensation,

@@ -96,6 +96,12 @@ finally:
 """
 
 
+def peak_of(command: str, source: Path, output: Path, *options: str) -> int:
+    """The peak memory of one run of a command, in megabytes."""
+    arguments = command, source, output, "--quiet", "--overwrite", *options
+    return round(1000 * float(run(sys.executable, "-c", _PEAK, *arguments)))
+
+
 def peak_megabytes(lengths: tuple[int, int], command: str, *options: str) -> dict[str, int]:
     """The peak memory of a command, on the broadcast joined to itself so many times."""
     stored, peaks = video_file(BROADCAST).read_bytes(), {}
@@ -103,6 +109,5 @@ def peak_megabytes(lengths: tuple[int, int], command: str, *options: str) -> dic
         source, output = Path(folder, "in.ts"), Path(folder, "out.mp4")
         for times in (1, *lengths):  # the first run may have to compile
             source.write_bytes(stored[: len(stored) // 188 * 188] * times)
-            arguments = command, str(source), str(output), "--quiet", "--overwrite", *options
-            peaks[f"×{times}"] = round(1000 * float(run(sys.executable, "-c", _PEAK, *arguments)))
+            peaks[f"×{times}"] = peak_of(command, source, output, *options)
     return peaks

@@ -301,6 +301,8 @@ website:
         text: What a file needs
       - href: internals/commands/20_restore_command.ipynb
         text: The restore command
+      - href: internals/commands/21_help.ipynb
+        text: Help that can be read
     - section: Sample data
       contents:
       - href: internals/datasets/01_bundled.ipynb

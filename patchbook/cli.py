@@ -25,6 +25,7 @@ from .commands.deinterlace import deinterlace
 from .commands.denoise import denoise
 from .commands.depth import depth
 from .commands.flow import flow
+from .commands.help import App
 from .commands.interpolate import interpolate
 from .commands.restore import restore
 from patchbook.commands.shared import (
@@ -45,7 +46,7 @@ from .io.safe import FileError, blamed_on, safe_output
 __all__ = ['app', 'compare', 'demo', 'lessons', 'main']
 
 # %% ../nbs/internals/commands/15_cli.ipynb #ed6339cd
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
+app = App(add_completion=False)
 
 
 def _print_version(asked: bool) -> None:
@@ -86,12 +87,12 @@ app.command()(for_many(deinterlace, "video"))
 app.command()(for_many(interpolate, "video"))
 app.command()(flow)
 app.command()(train)
-_databases = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+_databases = App()
 _databases.command()(database_commands.build)
 _databases.command()(database_commands.info)
 app.add_typer(_databases, name="database", help="Build or check a database of example patches.")
 
-_hybrid = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+_hybrid = App()
 _hybrid.command()(for_many(hybrid_commands.split, "video"))
 _hybrid.command()(with_video_options(hybrid_commands.restore))
 app.add_typer(_hybrid, name="hybrid", help="Make or restore a small video with some sharp frames.")

@@ -23,6 +23,7 @@ from ..batch.running import Outcome, Task, connected, run_here, run_on
 from .shared import Line, complain, overhear, say, signed, silence_libraries
 from patchbook.commands.video import (
     ANIMATED,
+    FOR_IMAGES,
     VIDEO_NAMES,
     WRITTEN_VIDEO,
     VideoOptions,
@@ -79,7 +80,7 @@ def _applies(option: str, source: Path) -> bool:
         return source.suffix.lower() == ".yuv"
     if option in (each.name for each in fields(VideoOptions)):
         return is_video
-    return option not in ("quality", "data_range", "deblock") or not is_video
+    return option not in FOR_IMAGES or not is_video
 
 # %% ../../nbs/internals/commands/13_batch_command.ipynb #d65a0bd3
 def _defaults(command: Command) -> dict[str, Any]:
@@ -248,8 +249,8 @@ def _is_batch(sources: list[Path], output: str) -> bool:
     return os.path.isdir(sources[0]) and not names_video(sources[0], Path(output))
 
 
-_FORMAT = "For a folder of outputs: their extension, such as png or mp4."
-_SCHEDULER = "For a folder of outputs: do the work on the Dask cluster at this address."
+_FORMAT = "The extension of the outputs, such as png or mp4."
+_SCHEDULER = "Do the work on the Dask cluster at this address."
 
 
 def _signature(own: inspect.Signature) -> inspect.Signature:

@@ -117,7 +117,7 @@ def _trimmed(planes: tuple[Image, ...], shapes: Iterable[tuple[int, int]]) -> tu
 
 
 def resizing(old: Look, new: Look, options: dict[str, Any], plain: bool = False) -> Stage:
-    """Bring frames to the size of a `new` look, by `pb.upscale` and its `options` unless `plain`."""
+    """Bring frames to a `new` size, by `pb.upscale` and its `options` unless `plain`."""
     settings = loaded(options, new)
 
     def job(frames: Iterator[Frame]) -> Iterator[Frame]:

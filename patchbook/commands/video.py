@@ -34,12 +34,12 @@ if TYPE_CHECKING:
     from patchbook.io.sources import VideoSource
 
 # %% auto #0
-__all__ = ['DEFAULTS', 'VideoInput', 'VideoOutput', 'WRITTEN_VIDEO', 'VIDEO_NAMES', 'ANIMATED', 'VideoOptions',
+__all__ = ['DEFAULTS', 'VideoInput', 'VideoOutput', 'WRITTEN_VIDEO', 'VIDEO_NAMES', 'ANIMATED', 'FOR_IMAGES', 'VideoOptions',
            'with_video_options', 'names_video', 'is_video_job', 'Destination', 'warn_of_fields', 'each_frame',
            'watching', 'denoise_video', 'upscale_video']
 
 # %% ../../nbs/internals/commands/03_video_commands.ipynb #dd6ee9c0
-_CODECS = "For video: h264 (the usual default), hevc, vp9, av1, ffv1 or prores."
+_CODECS = "h264 (the usual default), hevc, vp9, av1, ffv1 or prores."
 _EXACT = "Keep the video's samples exactly: FFV1 in .mkv, and otherwise H.264."
 
 
@@ -53,7 +53,8 @@ class VideoOptions:
     ] = None
     lossless: Annotated[bool, typer.Option("--lossless", help=_EXACT)] = False
     output_pixel_format: Annotated[
-        str | None, typer.Option(help="That of IN by default; yuv420p plays everywhere.")
+        str | None,
+        typer.Option(help="yuv420p plays everywhere. Except in restore, IN's by default."),
     ] = None
     no_audio: Annotated[bool, typer.Option("--no-audio", help="Leave out the sound.")] = False
     no_subtitles: Annotated[
@@ -122,6 +123,7 @@ VIDEO_NAMES = (
     *(".mpg", ".mts", ".mxf", ".ogv", ".tod", ".vob", ".wmv", ".y4m", ".yuv"),
 )
 ANIMATED = ".gif", ".apng"
+FOR_IMAGES = "quality", "data_range", "deblock"  # the options that mean nothing for video
 
 
 def names_video(source: Path, output: Path) -> bool:
