@@ -38,17 +38,7 @@ def chain() -> dict[str, Any]:
             "four commands": partial(_one_by_one, broadcast, folder),
         }
         seconds, peaks = race(jobs, rounds=3), {}
-        quick = [
-            "--denoise",
-            "--scale",
-            "1.5",
-            "--fps",
-            "60",
-            "--fast",
-            "--kind",
-            "interlaced",
-            "--duration",
-        ]
+        quick = "--denoise", "--scale", "1.5", "--fps", "60", "--fast", "--kind", "interlaced"
         for length in ("0.2", "2", "20"):  # the first run may have to compile
-            peaks[length] = peak_of("restore", source, output, *quick, length)
+            peaks[length] = peak_of("restore", source, output, *quick, "--duration", length)
     return {"seconds": seconds, "peak MB": {length: peaks[length] for length in ("2", "20")}}

@@ -44,7 +44,7 @@ def choose_field_order(source: VideoSource, asked: str = "auto") -> tuple[str, s
 
     def luma(frame: Frame) -> Image:
         nonlocal combed
-        combed = combed or comb_share(frame.planes[0], source.look.layout.white) > 0.01
+        combed = combed or comb_share(frame.planes[0], source.look.layout.white) > 0.002
         flags.update([frame.field_order] if frame.field_order else [])
         return frame.planes[0]
 

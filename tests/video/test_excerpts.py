@@ -142,7 +142,7 @@ def test_a_long_hold_is_cut_at_both_ends(run):
     ("job", "frames"), [("deinterlace", 10), ("upscale --fast", 5), ("denoise", 5), ("restore", 10)]
 )
 def test_every_job_takes_an_excerpt(run, job, frames):
-    ffmpeg(f"{pattern(1)},setfield=tff -c:v ffv1 in.mkv")
+    ffmpeg(f"{pattern(1)} -vf setfield=tff -c:v ffv1 in.mkv")
     run(f"{job} in.mkv out.mp4 --start 0.4 --duration 0.2")
     assert len(times("out.mp4")) == frames and length("out.mp4") == pytest.approx(0.2)
 

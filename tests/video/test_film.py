@@ -65,9 +65,12 @@ def test_the_pictures_overrule_a_wrong_flag(run, film):
 
 
 def test_frames_that_flags_and_pictures_call_progressive_are_not_touched(run):
-    """This pattern is so aliased that the pictures alone make parts of it look like video."""
-    whole = "-f lavfi -i testsrc2=s=320x240:d=0.4 -q:v 2"
-    ffmpeg(f"{whole} -vf interlace -r 25 -flags +ildct+ilme video.ts")
+    """By the pictures alone, the moving stripes would pass for a title made as video."""
+    scene = np.rint(255 * photo("astronaut", grey=True, size=384)[:96, 100:260]).astype(np.uint8)
+    scene[40:56:2, 50:70] = 250
+    np.array([scene[:, 3 * k : 3 * k + 96] for k in range(10)]).tofile("in.yuv")
+    whole = "-f rawvideo -s 96x96 -pix_fmt gray -i in.yuv -q:v 2"
+    ffmpeg(f"{whole} -vf setfield=tff -flags +ildct+ilme video.ts")
     ffmpeg(f"{whole} film.ts")
     Path("in.ts").write_bytes(Path("video.ts").read_bytes() + Path("film.ts").read_bytes())
     run("deinterlace in.ts out.mkv --rate frame --lossless")

@@ -122,7 +122,9 @@ def test_an_odd_size_is_made_even_without_resampling(run):
 
 
 def test_a_chain_gives_what_its_commands_give_one_by_one(run):
-    ffmpeg(f"{pattern(0.2)},setfield=tff,noise=alls=12:allf=t -pix_fmt yuv420p -c:v ffv1 in.mkv")
+    ffmpeg(
+        f"{pattern(0.2)} -vf setfield=tff,noise=alls=12:allf=t -pix_fmt yuv420p -c:v ffv1 in.mkv"
+    )
     run("restore in.mkv all.mkv --lossless --denoise --scale 2 --fps 75")
     steps = "deinterlace", "denoise", "upscale --scale 2", "interpolate --fps 75"
     for number, step in enumerate(steps):
@@ -153,7 +155,7 @@ def test_a_dry_run_prints_the_same_plan_and_writes_nothing(run):
 
 def test_a_folder_becomes_mp4_files_and_is_resumed(run):
     os.makedirs("in/1998")
-    ffmpeg(f"{pattern(0.2)},setfield=tff -c:v ffv1 in/1998/tape.avi")
+    ffmpeg(f"{pattern(0.2)} -vf setfield=tff -c:v ffv1 in/1998/tape.avi")
     ffmpeg(f"{pattern(0.2)} in/clip.mov")
     assert "2 written" in run("restore in out") and "2 finished earlier" in run("restore in out")
     assert len(times("out/1998/tape.mp4")) == 10 and video("out/clip.mp4")["pix_fmt"] == "yuv420p"
