@@ -109,7 +109,10 @@ def _described(item: Any) -> Iterator[str]:
         elif kind in ("returns", "yields"):
             yield f"**{kind.title()}:** " + " ".join(each.description for each in section.value)
         elif kind == "examples":
+            yield "**Examples:**"
             yield from (f"```python\n{text}\n```" for _, text in section.value)
+        elif kind == "admonition" and section.title == "References":
+            yield f"**References:**\n\n{section.value.description}"
         elif kind == "admonition":
             yield f"**{section.title}:**\n\n```python\n{section.value.description}\n```"
         else:

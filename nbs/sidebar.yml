@@ -239,6 +239,8 @@ website:
       text: interpolation
     - href: api/io.qmd
       text: io
+    - href: api/jobs.qmd
+      text: jobs
     - href: api/motion.qmd
       text: motion
     - href: api/upscaling.qmd
@@ -365,6 +367,18 @@ website:
         text: Checking a written video
       - href: internals/io/30_gif.ipynb
         text: Writing GIF
+    - section: Jobs
+      contents:
+      - href: internals/jobs/01_methods.ipynb
+        text: Methods and their options
+      - href: internals/jobs/02_denoise.ipynb
+        text: The denoising job
+      - href: internals/jobs/03_upscale.ipynb
+        text: The upscaling jobs
+      - href: internals/jobs/04_flow.ipynb
+        text: The motion job
+      - href: internals/jobs/05_frames.ipynb
+        text: The jobs on frames
     - section: Figures and widgets
       contents:
       - href: internals/viz/01_figures.ipynb

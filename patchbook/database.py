@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +27,7 @@ from .io.folders import files_in, skip
 from .io.safe import FileError, FilePath, blamed_on, safe_output
 
 # %% auto #0
-__all__ = ['Kind', 'Database', 'PatchDatabase', 'default_photos', 'cache_folder', 'open_database']
+__all__ = ['Kind', 'Database', 'FolderOptions', 'PatchDatabase', 'default_photos', 'cache_folder', 'open_database']
 
 # %% ../nbs/internals/io/16_databases.ipynb #856493a5
 Kind = Literal["photo", "depth"]
@@ -81,12 +81,38 @@ def _folder_sources(
         if progress is not None:
             progress(done, len(paths))
 
+# %% ../nbs/internals/io/16_databases.ipynb #c80f3aa6
+class FolderOptions(TypedDict, total=False):
+    """The keywords of `PatchDatabase.from_folder`; see `PatchDatabase.from_images`."""
+
+    kind: Kind
+    scale: int | None
+    patch_radius: int
+    context: Context | None
+    turned: bool
+    data_range: float | None
+    rng: int | np.random.Generator
+    workers: int | None
+    progress: Progress | None
+
 # %% ../nbs/internals/io/16_databases.ipynb #9046a363
 class PatchDatabase(Examples):
     """Clean example patches, for denoising, for `upscale` or for `upscale_depth`.
 
     Make one with `from_folder`, `from_images`, `load` or `default`, and pass it as `database=`.
     `len` gives the number of examples, and `recipe` says how they were cut.
+
+    Examples:
+        >>> import patchbook as pb
+        >>> from skimage import data
+        >>> bricks = pb.PatchDatabase.from_images([data.brick()[:100, :100]], 2000)
+        >>> len(bricks)
+        2000
+        >>> pb.denoise(data.brick()[-24:, -24:], 10, database=bricks).shape
+        (24, 24)
+
+    References:
+        - Romano and Elad, "Con-Patch: when a patch meets its context", 2016.
     """
 
     @classmethod
@@ -133,7 +159,7 @@ class PatchDatabase(Examples):
 
     @classmethod
     def from_folder(
-        cls, folder: FilePath, count: int | None = None, **options: Any
+        cls, folder: FilePath, count: int | None = None, **options: Unpack[FolderOptions]
     ) -> PatchDatabase:
         """Sample every picture in a folder and its subfolders.
 

@@ -8,11 +8,11 @@ from __future__ import annotations
 import heapq
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from importlib.resources import as_file, files
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +27,8 @@ from .upscaling.anchors import FEATURES, SHAPES, Stage
 from .upscaling.cascade import SMALLEST, train_stages
 
 # %% auto #0
-__all__ = ['Model', 'as_stored', 'write_model', 'read_model', 'RegressionModel', 'training_photos', 'open_model']
+__all__ = ['Model', 'as_stored', 'write_model', 'read_model', 'TrainingOptions', 'RegressionModel', 'training_photos',
+           'open_model']
 
 # %% ../nbs/internals/io/17_models.ipynb #b874246d
 _KIND = ArchiveKind("regression model", 1, "patchbook train")
@@ -156,11 +157,37 @@ def _from_folder(
         sample = _fair_sample(pieces, generator)
     return train_stages(sample, rng=generator, progress=portion(progress, 0.2, 1), **options)
 
+# %% ../nbs/internals/io/17_models.ipynb #74bb66cd
+class TrainingOptions(TypedDict, total=False):
+    """The keywords of `RegressionModel.from_images` and `RegressionModel.from_folder`."""
+
+    plan: Mapping[int, int]
+    anchors: int
+    after: Sequence[Stage]
+    data_range: float | None
+    rng: int | np.random.Generator
+    workers: int | None
+    progress: Progress | None
+
 # %% ../nbs/internals/io/17_models.ipynb #76bdd02e
 class RegressionModel:
     """What `regression` upscaling has learned. Pass it, or the path of its file, as `model=`.
 
     Make one with `from_folder`, `from_images`, `load` or `default`. `stages` holds its matrices.
+
+    Examples:
+        >>> import patchbook as pb
+        >>> from skimage import data
+        >>> page = data.text()
+        >>> model = pb.RegressionModel.from_images([page[:96, :96]], plan={2: 1}, anchors=4)
+        >>> model
+        <regression model, stages: 1 for ×2>
+        >>> pb.upscale(page[-20:, -30:], model=model).shape
+        (40, 60)
+
+    References:
+        - Timofte, De Smet and Van Gool, "A+: adjusted anchored neighborhood regression for fast
+          super-resolution", 2014.
     """
 
     def __init__(self, stages: Sequence[Stage]) -> None:
@@ -173,17 +200,28 @@ class RegressionModel:
         )
 
     @classmethod
-    def from_images(cls, images: Iterable[ArrayLike], **options: Any) -> RegressionModel:
+    def from_images(
+        cls, images: Iterable[ArrayLike], **options: Unpack[TrainingOptions]
+    ) -> RegressionModel:
         """Train on clean, sharp pictures with any channels last. It takes a minute or two.
 
-        The options are `data_range`, `workers` and `progress`; `rng`, a seed or generator; and
-        `plan` and `anchors`, as for `train_stages`.
+        Other Parameters:
+            plan: How many stages to learn for each scale; by default `{2: 4, 3: 3, 4: 3}`.
+            anchors: The regressors in each stage, a multiple of 4; by default 128.
+            after: Stages already learned, which the new ones follow.
+            data_range: The value of white, if it is not 255, 65535 or 1 by type.
+            rng: A seed or generator.
+            workers: The number of threads.
+            progress: Called as `progress(done, total)` as the work advances.
         """
         return cls(_from_images(images, **options))
 
     @classmethod
-    def from_folder(cls, folder: FilePath, **options: Any) -> RegressionModel:
-        """Train on a folder and its subfolders. Unusable files are skipped, with a warning."""
+    def from_folder(cls, folder: FilePath, **options: Unpack[TrainingOptions]) -> RegressionModel:
+        """Train on a folder and its subfolders, with the options of `from_images`.
+
+        Unusable files are skipped, with a warning.
+        """
         return cls(_from_folder(folder, **options))
 
     @classmethod

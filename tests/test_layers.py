@@ -28,9 +28,10 @@ LAYERS = {
     "deinterlacing": f"core {STORED} {IMAGE_METHODS}",
     "interpolation": f"core {STORED} {IMAGE_METHODS} deinterlacing",
     "hybrid": f"core {STORED} {IMAGE_METHODS} deinterlacing interpolation",
-    "api viz experiments batch": LIBRARY,
-    "commands": f"{LIBRARY} api viz experiments batch",
-    "cli": f"{LIBRARY} api viz experiments batch commands",
+    "jobs viz experiments batch": LIBRARY,
+    "api": "jobs",
+    "commands": f"{LIBRARY} jobs api viz experiments batch",
+    "cli": f"{LIBRARY} jobs api viz experiments batch commands",
 }
 MAY_IMPORT = {part: may.split() for parts, may in LAYERS.items() for part in parts.split()}
 AT_THE_TOP = {"__init__", "_moved", "_modidx", "api", "cli", "database", "models"}
@@ -121,7 +122,7 @@ def test_no_modules_import_each_other_in_a_circle():
     for module, source in SOURCES.items():
         names = ours(module, source)
         graph[module] = {other for other in SOURCES if any(is_within(n, other) for n in names)}
-    assert "hybrid.guided" in graph["api"]
+    assert "hybrid.guided" in graph["jobs.methods"]
     TopologicalSorter(graph).prepare()  # its error names the circle
 
 

@@ -120,10 +120,11 @@ def blocks(
     factor: float | Fraction = 2,
     *,
     size: int = 16,
-    radius: int = 10,
+    search_radius: int = 10,
     pooling: float = 0.2,
     toll: float = 0.03,
     costs: Callable[..., BlockCosts] = BlockCosts,
+    radius: int | None = None,
     **options: Unpack[FrameOptions],
 ) -> Iterator[Image]:
     """Interpolate by bidirectional block matching, to half a pixel.
@@ -132,15 +133,20 @@ def blocks(
         frames: Images, read as they are needed.
         factor: How many frames to give for each.
         size: The side of a block, a multiple of 8.
-        radius: The reach on each side, so the fastest motion is twice this, in pixels a frame.
+        search_radius: The reach on each side; the fastest motion is twice this, in pixels a frame.
         pooling: The weight of a neighbouring block's cost.
         toll: The share by which a cost grows for each pixel of motion.
         costs: What compares the blocks: `BlockCosts`, or a class derived from it.
+        radius: An older name for `search_radius`.
         **options: Those of `patchbook.api.interpolate_frames`.
     """
-    if check_count("size", size, 8) % 8 or max(size, check_count("radius", radius)) > 128:
+    if radius is not None and search_radius != 10:
+        raise TypeError("radius is an older name for search_radius; give only search_radius")
+    radius = check_count("search_radius", search_radius if radius is None else radius)
+    if check_count("size", size, 8) % 8 or max(size, radius) > 128:
         raise ValueError(
-            f"size must be a multiple of 8, and it and radius at most 128; got {size} and {radius}"
+            "size must be a multiple of 8, and it and search_radius at most 128; "
+            f"got {size} and {radius}"
         )
     shares = check_amount("pooling", pooling, zero=True), check_amount("toll", toll, zero=True)
     measure = partial(costs, size=size, reach=2 * radius)

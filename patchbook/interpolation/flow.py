@@ -107,7 +107,8 @@ def flow(
     frames: Iterable[ArrayLike],
     factor: float | Fraction = 2,
     *,
-    find: FlowFinder = quick_flow,
+    flow: FlowFinder = quick_flow,
+    find: FlowFinder | None = None,
     **options: Unpack[FrameOptions],
 ) -> Iterator[Image]:
     """Interpolate by warping both neighbours along optical flow, allowing for occlusion.
@@ -115,9 +116,13 @@ def flow(
     Args:
         frames: Images, read as they are needed.
         factor: How many frames to give for each.
-        find: A function that takes two planes in grey levels, and returns their flow.
+        flow: A function that takes two planes in grey levels, and returns their flow.
+        find: An older name for `flow`.
         **options: Those of `patchbook.api.interpolate_frames`.
     """
+    if find is not None and flow is not quick_flow:
+        raise TypeError("find is an older name for flow; give only flow")
+    find = flow if find is None else find
     if not callable(find):
-        raise TypeError("find must be a function, from two planes to their flow")
+        raise TypeError("flow must be a function, from two planes to their flow")
     return fill_times(frames, factor, partial(along_flow, find=find), **options)
