@@ -251,6 +251,14 @@ website:
     style: docked
     collapse-level: 1
     contents:
+    - section: Arrays and machines
+      contents:
+      - href: internals/arrays/01_pillow.ipynb
+        text: Pillow's images
+      - href: internals/arrays/02_holes.ipynb
+        text: Missing pixels
+      - href: internals/arrays/03_origins.ipynb
+        text: There and back
     - section: Batches
       contents:
       - href: internals/batch/01_mirroring.ipynb

@@ -37,6 +37,7 @@ AT_THE_TOP = {"__init__", "_moved", "_modidx", "api", "cli", "database", "models
 
 FOR_FILES_AND_SCREENS = {"av", "PIL", "imagecodecs", "tifffile", "matplotlib", "tqdm", "typer"}
 EXCEPTIONS = {
+    ("core.pillow", "PIL"),  # loaded only for a Pillow image of inks with a profile
     ("denoising.camera", "PIL"),  # the simulated camera compresses with a real codec, in memory
     ("denoising.noise_model", "matplotlib"),  # loaded only by `NoiseModel.plot`
 }

@@ -13,9 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from .origins import ORDINARY, Origin, as_type, survey
+from .pillow import as_array
+
 # %% auto #0
 __all__ = ['LUMA', 'Image', 'Floats', 'Indices', 'Keys', 'CheckedImage', 'channels_last', 'check_count', 'check_amount',
-           'white_level', 'check_image', 'working_white', 'to_planes', 'from_planes']
+           'white_level', 'check_image', 'require_white', 'known_white', 'working_white', 'to_planes', 'from_planes']
 
 # %% ../../nbs/01_foundations/01_images.ipynb #3b295145
 LUMA = 0.299, 0.587, 0.114
@@ -31,11 +34,28 @@ Keys = NDArray[np.int32]
 class CheckedImage:
     """An image that `check_image` has accepted, with the facts that methods need."""
 
-    pixels: Image  # (height, width, channels): a view of the caller's array, never written to
+    pixels: Image  # (height, width, channels): usually the caller's own, so never written to
     colours: int  # the number of channels that are not alpha
     data_range: float  # the value of white
     peak: float  # the largest magnitude present
     channel_axis: int | None  # where the caller keeps channels; None for a 2-D array
+    measured: bool = False  # whether black and white were taken from the values
+    origin: Origin | None = None  # the caller's array, if `pixels` had to be a converted copy
+
+    @property
+    def black(self) -> float:
+        """The value in the caller's array that is 0 in `pixels`."""
+        return self.origin.black if self.origin else 0
+
+    @property
+    def holes(self) -> Image | None:
+        """Where the caller's values are NaN, infinite or masked, if any are."""
+        return self.origin.holes if self.origin else None
+
+    @property
+    def given(self) -> Image:
+        """The caller's own values, as (height, width, channels)."""
+        return self.origin.given if self.origin else self.pixels
 
     @property
     def colour(self) -> Image:
@@ -43,7 +63,9 @@ class CheckedImage:
         return self.pixels[..., : self.colours]
 
     def laid_out(self, result: Image) -> Image:
-        """Give a (height, width, channels) result the axes of the caller's array."""
+        """Give a (height, width, channels) result the form and axes of the caller's array."""
+        if self.origin:
+            result = self.origin.restored(result)
         if self.channel_axis is None:
             return result[..., 0]
         return np.moveaxis(result, -1, self.channel_axis)
@@ -51,10 +73,11 @@ class CheckedImage:
 # %% ../../nbs/01_foundations/01_images.ipynb #0ab4ef3c
 def channels_last(image: ArrayLike, channel_axis: int | None = -1) -> Image:
     """View an image as (height, width, channels), refusing other types and shapes."""
-    array = np.asarray(image)
-    if array.dtype.name not in ("uint8", "uint16", "float32", "float64"):
+    array = as_array(image)
+    if array.dtype.kind not in "iuf" or array.dtype.itemsize > 8:
         raise TypeError(
-            f"the pixels are {array.dtype.name}; convert them to uint8, uint16, float32 or float64"
+            f"the pixels are {array.dtype.name}; convert them to integers or floats, such as "
+            "uint8, uint16 or float32"
         )
     if array.size == 0:
         raise ValueError(f"the image is empty (shape {array.shape}); check how it was cropped")
@@ -65,13 +88,12 @@ def channels_last(image: ArrayLike, channel_axis: int | None = -1) -> Image:
             f"got shape {array.shape}; pass one image, either (height, width), or "
             "(height, width, channels) with channel_axis naming the channels"
         )
-    pixels = np.moveaxis(array, channel_axis, -1)
-    if pixels.shape[2] > 4:
+    if channel_axis == -1 and array.shape[2] > 4 and 2 * len(array) <= min(array.shape[1:]):
         raise ValueError(
-            f"shape {array.shape} has {pixels.shape[2]} channels and an image has 1 to 4; set "
-            "channel_axis if they are on another axis, or pass a stack one image at a time"
+            f"shape {array.shape} seems to have its channels first; set channel_axis to 0, or to 2 "
+            f"if it has {array.shape[2]} channels, or pass a stack one image at a time"
         )
-    return pixels
+    return np.moveaxis(array, channel_axis, -1)
 
 # %% ../../nbs/01_foundations/01_images.ipynb #a6728e89
 def check_count(name: str, value: object, least: int = 0) -> int:
@@ -89,48 +111,84 @@ def check_amount(name: str, value: object, *, zero: bool = False) -> float:
         raise ValueError(f"{name} must be a finite number, {bound}; got {value!r}")
     return number
 
-# %% ../../nbs/01_foundations/01_images.ipynb #66fa29ff
+# %% ../../nbs/01_foundations/01_images.ipynb #6f93fefa
 def white_level(dtype: DTypeLike) -> float:
     """The usual value of white: the largest value of an integer type, or 1 for floats."""
     kind = np.dtype(dtype)
-    return float(2 ** (8 * kind.itemsize) - 1) if kind.kind == "u" else 1.0
+    return float(np.iinfo(kind).max) if kind.kind in "iu" else 1.0
 
 
+def _has_own_units(kind: np.dtype[Any], peak: float) -> bool:
+    if kind.kind != "f" and peak >= 2**53:
+        raise ValueError(
+            "integers from 2**53 up would lose digits; subtract an offset, or use floats"
+        )
+    return peak > 8 if kind.kind == "f" else kind.name not in ORDINARY
+
+# %% ../../nbs/01_foundations/01_images.ipynb #66fa29ff
 def check_image(
     image: ArrayLike,
     *,
     channel_axis: int | None = -1,
     data_range: float | None = None,
     alpha: bool = True,
+    black: float | None = None,
 ) -> CheckedImage:
     """Accept an image, or raise an error that says what to change.
 
     Args:
-        image: (height, width), or three axes with 1 to 4 channels; uint8, uint16 or float.
+        image: (height, width), or three axes; of integers or floats, masked or not, or Pillow's.
         channel_axis: The axis of the channels, when there are three axes.
-        data_range: The value of white. By default 255, 65535 or 1, by type.
+        data_range: The value of white. By default 255, 65535 or 1, by type, or else measured.
         alpha: Whether the last of 2 or 4 channels is alpha. Pass False for CMYK.
+        black: Another image's `black`, so that the two can be compared.
     """
-    array = np.asarray(image)
-    pixels = channels_last(array, channel_axis)
-    low, high = float(pixels.min()), float(pixels.max())
-    if not (math.isfinite(low) and math.isfinite(high)):
-        raise ValueError("the image holds NaN or infinity; fill those pixels (numpy.nan_to_num)")
-    peak = max(-low, high)
-    if data_range is None and pixels.dtype.kind == "f" and peak > 8:
-        raise ValueError(
-            f"float pixels should run from 0 to 1, but these run from {low:.4g} to {high:.4g}; "
-            "rescale them, or give the value of white as data_range (--data-range), such as 255"
-        )
-    white = white_level(pixels.dtype) if data_range is None else data_range
     if not isinstance(alpha, bool | np.bool_) and alpha not in (0, 1):
         raise ValueError(
             f"alpha says whether the image has transparency, so is True or False; got {alpha!r}"
         )
-    channels = pixels.shape[2]
-    colours = channels - 1 if alpha and channels in (2, 4) else channels
-    axis = None if array.ndim == 2 else channel_axis
-    return CheckedImage(pixels, colours, check_amount("data_range", white), peak, axis)
+    array = as_array(image)
+    pixels, axis = channels_last(array, channel_axis), None if array.ndim == 2 else channel_axis
+    colours = pixels.shape[2] - (1 if alpha and pixels.shape[2] in (2, 4) else 0)
+    low, high, holes = survey(pixels)
+    peak, white = max(-low, high), white_level(pixels.dtype) if data_range is None else data_range
+    measured = (_has_own_units(pixels.dtype, peak) or bool(black)) and data_range is None
+    if measured:
+        low, high, _ = survey(pixels[..., :colours])
+        black = low if black is None else black
+        peak = max(black - low, high - black)
+        white = peak or 1
+    origin = None
+    if (
+        black
+        or holes is not None
+        or np.ma.isMaskedArray(pixels)
+        or pixels.dtype.name not in ORDINARY
+    ):
+        origin = Origin(pixels, holes, black or 0, colours)
+        pixels = origin.ordinary()
+    return CheckedImage(
+        pixels, colours, check_amount("data_range", white), peak, axis, measured, origin
+    )
+
+# %% ../../nbs/01_foundations/01_images.ipynb #dfe9e83c
+def require_white(image: CheckedImage) -> None:
+    """Refuse an image whose range had to be measured."""
+    if image.measured:
+        (low, high, _), kind = survey(image.given), image.given.dtype
+        usual = "should run from 0 to 1" if kind.kind == "f" else "have no usual white"
+        raise ValueError(
+            f"{kind.name} pixels {usual}, and these run from {low:.4g} to {high:.4g}; rescale "
+            "them, or give the value of white as data_range (--data-range), such as 255"
+        )
+
+
+def known_white(image: CheckedImage) -> float:
+    """The value of white, if it was given or follows from the type; otherwise an error."""
+    if image.measured and image.given.dtype.name in ("int8", "int16"):
+        return white_level(image.given.dtype)
+    require_white(image)
+    return image.data_range
 
 # %% ../../nbs/01_foundations/01_images.ipynb #62b07fa5
 def working_white(image: CheckedImage, data_range: float | None) -> float:
@@ -147,7 +205,4 @@ def to_planes(pixels: Image, unit: float) -> Floats:
 # %% ../../nbs/01_foundations/01_images.ipynb #ab24560a
 def from_planes(planes: Floats, unit: float, dtype: DTypeLike) -> Image:
     """Undo `to_planes`. Integer types are rounded and clipped; floats are left as they are."""
-    values = np.multiply(np.moveaxis(planes, 0, -1), unit, dtype=np.float64)
-    if np.dtype(dtype).kind == "u":
-        values = np.clip(np.rint(values), 0, white_level(dtype))
-    return values.astype(dtype)
+    return as_type(np.multiply(np.moveaxis(planes, 0, -1), unit, dtype=np.float64), dtype)

@@ -6,11 +6,14 @@
 from __future__ import annotations
 
 import math
+import warnings
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import CheckedImage, Image, check_image
+from .arrays import CheckedImage, Image, check_image, known_white
+from .holes import fill_holes
 
 # %% auto #0
 __all__ = ['psnr', 'ssim_map', 'ssim']
@@ -18,18 +21,35 @@ __all__ = ['psnr', 'ssim_map', 'ssim']
 # %% ../../nbs/01_foundations/04_quality.ipynb #75c46b83
 def _checked_pair(
     first: ArrayLike, second: ArrayLike, channel_axis: int | None, data_range: float | None
-) -> tuple[CheckedImage, CheckedImage]:
+) -> tuple[CheckedImage, CheckedImage, Image | None]:
+    """Both images, and where both are known; None if that is everywhere."""
     a = check_image(first, channel_axis=channel_axis, data_range=data_range)
     b = check_image(second, channel_axis=channel_axis, data_range=data_range)
     if a.pixels.shape != b.pixels.shape:
         raise ValueError(
             f"the images must have one shape; got {np.shape(first)} and {np.shape(second)}"
         )
-    return a, b
+    if a.holes is None and b.holes is None:
+        return a, b, None
+    in_a, in_b = (np.zeros(a.pixels.shape, bool) if x.holes is None else x.holes for x in (a, b))
+    if (in_a | in_b).all():
+        raise ValueError("there is nothing to compare: every pixel is NaN, infinite or masked")
+    if extra := np.count_nonzero(in_b & ~in_a):
+        warnings.warn(
+            f"the score leaves out {extra} value(s) that only the reference has", stacklevel=3
+        )
+    return a, b, ~(in_a | in_b)
+
+# %% ../../nbs/01_foundations/04_quality.ipynb #4e9d6688
+def _channel(image: CheckedImage, index: int, known: Image | None) -> Image:
+    plane = np.divide(np.asarray(image.given)[..., index], known_white(image), dtype=np.float64)
+    return np.asarray(plane) if known is None else fill_holes(plane, known[..., index])
 
 
-def _channel(image: CheckedImage, index: int) -> Image:
-    return np.asarray(np.divide(image.pixels[..., index], image.data_range, dtype=np.float64))
+def _mean(map_of: Callable[[int], Image], channels: int, known: Image | None) -> float:
+    if known is None:
+        return float(np.mean([map_of(c).mean() for c in range(channels)]))
+    return float(sum(map_of(c)[known[..., c]].sum() for c in range(channels)) / known.sum())
 
 # %% ../../nbs/01_foundations/04_quality.ipynb #de4c3732
 def psnr(
@@ -42,14 +62,16 @@ def psnr(
     """Peak signal-to-noise ratio in dB, over all channels; infinite for equal images.
 
     Args:
-        reference: The true image.
+        reference: The true image. Pixels that are NaN or masked in either are left out.
         image: The image to score, of the same shape. It is not clipped first.
         channel_axis: The axis of the channels, when there are three axes.
-        data_range: The value of white in both. By default each has its own: 255, 65535 or 1.
+        data_range: The value of white in both. By default each has its own: the largest value
+            of an 8- or 16-bit type, or 1 for floats. Wider integers and larger floats need it.
     """
-    a, b = _checked_pair(reference, image, channel_axis, data_range)
-    errors = [np.mean((_channel(a, c) - _channel(b, c)) ** 2) for c in range(a.pixels.shape[2])]
-    error = float(np.mean(errors))
+    a, b, known = _checked_pair(reference, image, channel_axis, data_range)
+    error = _mean(
+        lambda c: (_channel(a, c, known) - _channel(b, c, known)) ** 2, a.pixels.shape[2], known
+    )
     return -10 * math.log10(error) if error else math.inf
 
 # %% ../../nbs/01_foundations/04_quality.ipynb #fd976af7
@@ -80,13 +102,18 @@ def ssim(
     border are left out, unless the image is too small to have any others.
 
     Args:
-        reference: The true image.
+        reference: The true image. Pixels that are NaN or masked in either are left out.
         image: The image to score, of the same shape.
         channel_axis: The axis of the channels, when there are three axes.
-        data_range: The value of white in both. By default each has its own: 255, 65535 or 1.
+        data_range: The value of white in both. By default each has its own: the largest value
+            of an 8- or 16-bit type, or 1 for floats. Wider integers and larger floats need it.
     """
-    a, b = _checked_pair(reference, image, channel_axis, data_range)
-    height, width, channels = a.pixels.shape
-    inside = np.s_[5:-5, 5:-5] if min(height, width) >= 11 else np.s_[:, :]
-    scores = [ssim_map(_channel(a, c), _channel(b, c))[inside].mean() for c in range(channels)]
-    return float(np.mean(scores))
+    a, b, known = _checked_pair(reference, image, channel_axis, data_range)
+    inside = np.s_[5:-5, 5:-5]
+    if min(a.pixels.shape[:2]) < 11 or (known is not None and not known[inside].any()):
+        inside = np.s_[:, :]
+    return _mean(
+        lambda c: ssim_map(_channel(a, c, known), _channel(b, c, known))[inside],
+        a.pixels.shape[2],
+        None if known is None else known[inside],
+    )

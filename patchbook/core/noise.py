@@ -5,6 +5,10 @@
 # %% ../../nbs/01_foundations/03_noise.ipynb #8dc103f0
 from __future__ import annotations
 
+import sys
+import warnings
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,12 +18,13 @@ from patchbook.core.arrays import (
     Image,
     check_amount,
     check_image,
-    white_level,
 )
+from .holes import for_measuring
+from .origins import as_type
 from .patches import patch_view
 
 # %% auto #0
-__all__ = ['add_noise', 'cosine_basis', 'rotated', 'estimate_sigma', 'resolve_sigma']
+__all__ = ['add_noise', 'cosine_basis', 'rotated', 'measurable', 'white_sigma', 'estimate_sigma', 'resolve_sigma', 'doubt_sigma']
 
 # %% ../../nbs/01_foundations/03_noise.ipynb #fa8ca071
 def add_noise(image: Image, sigma: float, *, rng: np.random.Generator | int = 0) -> Image:
@@ -30,9 +35,7 @@ def add_noise(image: Image, sigma: float, *, rng: np.random.Generator | int = 0)
     """
     deviation = check_amount("sigma", sigma, zero=True)
     noisy = image + np.random.default_rng(rng).normal(0, deviation, image.shape)
-    if image.dtype.kind == "u":
-        noisy = np.clip(np.rint(noisy), 0, white_level(image.dtype))
-    return noisy.astype(image.dtype)
+    return as_type(noisy, image.dtype)
 
 # %% ../../nbs/01_foundations/03_noise.ipynb #402e3325
 def cosine_basis(length: int) -> Image:
@@ -79,6 +82,10 @@ def _live_blocks(plane: Image) -> Image:
     shape = min(plane.shape[0], 8), min(plane.shape[1], 8)
     step = int(np.ceil(np.sqrt(plane.size / 12_000)))
     blocks = patch_view(plane, shape)[::step, ::step].reshape(-1, *shape).astype(np.float64)
+    if (broken := np.isnan(blocks).any(axis=(1, 2))).any():
+        blocks = blocks[~broken]
+    if not len(blocks):
+        return blocks
     extremes = blocks.min(axis=(1, 2), keepdims=True), blocks.max(axis=(1, 2), keepdims=True)
     untied = np.maximum(*[(blocks == extreme).sum(axis=(1, 2)) for extreme in extremes]) <= 8
     darkest, brightest = extremes[0].min(), extremes[1].max()
@@ -89,11 +96,22 @@ def _live_blocks(plane: Image) -> Image:
             return np.asarray(blocks[live])
     return blocks
 
+# %% ../../nbs/01_foundations/03_noise.ipynb #de46f436
+def measurable(image: CheckedImage) -> Image:
+    """The colour channels as a noise estimator should see them. They may hold NaN."""
+    if image.holes is None or (holes := image.holes[..., : image.colours]).all():
+        return image.colour
+    rows, columns = (np.flatnonzero(~holes.all(axis=(axis, 2))) for axis in (1, 0))
+    box = np.s_[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    pixels, known = image.colour[box], ~holes[box]
+    return np.dstack([for_measuring(pixels[..., c], known[..., c]) for c in range(image.colours)])
 
-def _measure_sigma(image: CheckedImage) -> float:
-    planes = np.moveaxis(image.colour, -1, 0)
-    variances = [_noise_variance(*_split_spectrum(_live_blocks(plane))) for plane in planes]
-    return float(np.sqrt(np.mean(variances)))
+
+def white_sigma(pixels: Image) -> float:
+    """The deviation of the white noise in (height, width, channels), leaving out any NaN."""
+    live = map(_live_blocks, np.moveaxis(pixels, -1, 0))
+    variances = [_noise_variance(*_split_spectrum(blocks)) for blocks in live if len(blocks)]
+    return float(np.sqrt(np.mean(variances))) if variances else 0.0
 
 # %% ../../nbs/01_foundations/03_noise.ipynb #6c853ebd
 def estimate_sigma(
@@ -109,21 +127,47 @@ def estimate_sigma(
     too high for an image that is fine texture all over.
 
     Args:
-        image: A grey or colour image: uint8, uint16, float32 or float64.
+        image: Any image that `patchbook.denoise` takes. NaN and masked pixels are left out.
         channel_axis: The axis of the channels, when there are three axes.
-        data_range: The value of white; needed only for floats that are not 0 to 1.
+        data_range: The value of white. The estimate does not depend on it.
         alpha: Whether the last of 2 or 4 channels is alpha, which is ignored.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
-    return _measure_sigma(checked)
+    return white_sigma(measurable(checked))
 
 
 def resolve_sigma(image: CheckedImage, sigma: float | None) -> float:
     """Check `sigma`, or estimate it if None. Noise too faint for float32 to see counts as 0."""
-    level = _measure_sigma(image) if sigma is None else check_amount("sigma", sigma, zero=True)
-    if sigma is not None and level > 2 * max(image.data_range, image.peak):
+    level = (
+        white_sigma(measurable(image)) if sigma is None else check_amount("sigma", sigma, zero=True)
+    )
+    if sigma is not None and not image.measured and level > 2 * max(image.data_range, image.peak):
         raise ValueError(
             f"sigma is {level:g} but white is {image.data_range:g}; give sigma in the image's own "
             "units (25 on a 0-255 scale is 25/255 on a 0-1 scale)"
         )
     return level if level > 1e-7 * image.peak else 0.0
+
+# %% ../../nbs/01_foundations/03_noise.ipynb #b8ce1588
+def _implausible(image: CheckedImage, sigma: float) -> bool:
+    if sigma < 0.5 and image.given.dtype.kind != "f":
+        return True
+    if image.peak and sigma > max(image.data_range, image.peak):
+        return True
+    return image.peak > max(8, 200 * sigma) and white_sigma(measurable(image)) > 30 * sigma
+
+# %% ../../nbs/01_foundations/03_noise.ipynb #32f75826
+def doubt_sigma(image: CheckedImage, sigma: Any) -> None:
+    """Warn whoever called the denoiser if `sigma`, one value or several, is in the wrong units."""
+    if sigma is None or sys._getframe(2).f_globals.get("__name__", "").startswith("patchbook."):
+        return
+    each = list(sigma) if np.ndim(sigma) else [sigma]
+    level = max(
+        (resolve_sigma(image, check_amount("sigma", one, zero=True)) for one in each), default=0
+    )
+    if level and _implausible(image, level):
+        warnings.warn(
+            f"sigma is {level:g}, but it must be in the units of this {image.given.dtype.name} "
+            f"image, whose noise seems to be about {white_sigma(measurable(image)):.3g}",
+            stacklevel=3,
+        )

@@ -19,6 +19,7 @@ from patchbook.core.arrays import (
     check_amount,
     check_image,
     from_planes,
+    require_white,
 )
 from patchbook.core.quantisation import (
     Quantisation,
@@ -133,7 +134,7 @@ def _consistent(
 # %% ../../nbs/02_denoising/21_blind.ipynb #949a3434
 def compression_of(image: CheckedImage, stored: Quantisation | None = None) -> Quantisation | None:
     """How an image was compressed as a JPEG, if that did enough harm to be worth undoing."""
-    if image.colours not in (1, 3):
+    if image.colours not in (1, 3) or image.measured:  # a JPEG's steps are shares of a known white
         return None
     found = find_quantisation(image.colour, image.data_range, stored=stored)
     if found is None or found.quality > 96:
@@ -184,6 +185,7 @@ def blind(
     if jpeg is not None and not isinstance(jpeg, Quantisation):
         raise TypeError(f"quantisation must be a Quantisation, False or None; got {jpeg!r}")
     if jpeg:
+        require_white(checked)
         known = level * quantisation_noise(checked.colour, jpeg, white=checked.data_range)
         if camera <= 0.4 * known[0] and method == "collaborative" and not options:
             return deblock(

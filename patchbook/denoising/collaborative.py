@@ -21,7 +21,7 @@ from patchbook.core.arrays import (
     to_planes,
 )
 from ..core.context import Context, context_distances, histograms
-from ..core.noise import resolve_sigma, rotated
+from ..core.noise import doubt_sigma, resolve_sigma, rotated
 from ..core.patches import cut_with_halo
 from patchbook.core.tiles import (
     Progress,
@@ -204,6 +204,7 @@ def collaborative(
         members: The patches in a group, after the first pass; by default 80.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
+    doubt_sigma(checked, sigma)
     usual = schedule(check_count("passes", passes, least=1), checked.colours > 1)
     steps = [(adjusted(step, patch_radius, search_radius, members), left) for step, left in usual]
     level, threads = resolve_sigma(checked, sigma), count_workers(workers)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Floats, Image, Indices, check_amount, check_count, check_image
 from ..core.context import con_patches, context_distances, histograms
 from ..core.examples import Examples, Recipe, unpack_distances
+from ..core.noise import doubt_sigma
 from ..core.tiles import Progress
 from ..database import Database, open_database
 from .external import Finder, Settings, denoise_from, in_steps, measure, tuned
@@ -89,6 +90,7 @@ def con_patch(
             with `paper`, gives it a width of `sigma` and the examples one of 5/255.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
+    doubt_sigma(checked, sigma)
     white, level = measure(checked, sigma, data_range)
     settings = (Settings() if paper else tuned(level, 600_000, 2, 1.2)).changed(options)
     matched = not paper if matched is None else bool(matched)

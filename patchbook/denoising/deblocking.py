@@ -17,6 +17,7 @@ from patchbook.core.arrays import (
     check_amount,
     check_image,
     from_planes,
+    require_white,
     white_level,
 )
 from patchbook.core.quantisation import (
@@ -336,6 +337,7 @@ def deblock(
         strength: Multiplies the noise level that the filter assumes, so 0 changes nothing.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
+    require_white(checked)
     amount, threads = check_amount("strength", strength, zero=True), count_workers(workers)
     result = np.array(checked.pixels, order="C")
     if quantisation is None:

@@ -26,7 +26,7 @@ from patchbook.core.arrays import (
 from ..core.examples import Examples, Recipe
 from ..core.jit import decay, kernel, reduction
 from ..core.neighbours import NeighbourIndex
-from ..core.noise import resolve_sigma, rotated
+from ..core.noise import doubt_sigma, resolve_sigma, rotated
 from ..core.patches import overlap_add, patch_view
 from ..core.tiles import Progress, filter_in_tiles
 from ..database import Database, open_database
@@ -291,6 +291,7 @@ def external(
             - `exact`: search every example, which is far slower; False.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
+    doubt_sigma(checked, sigma)
     white, level = measure(checked, sigma, data_range)
     settings = (
         Settings() if paper else tuned(level, 70_000, 3.5, 1.2 if level < 0.33 else 1.05)

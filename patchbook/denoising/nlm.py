@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Floats, Image, check_amount, check_count, check_image
 from ..core.distances import box_sum, shift_distances
 from ..core.jit import aligned_empty, decay, kernel
-from ..core.noise import resolve_sigma
+from ..core.noise import doubt_sigma, resolve_sigma
 from ..core.tiles import Progress, filter_in_tiles
 
 # %% auto #0
@@ -113,6 +113,7 @@ def nlm(
             method. By default one less than `patch_radius`.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
+    doubt_sigma(checked, sigma)
     patch = check_count("patch_radius", patch_radius)
     blend = max(patch - 1, 0) if blend_radius is None else check_count("blend_radius", blend_radius)
     radii = patch, check_count("search_radius", search_radius), blend

@@ -26,7 +26,9 @@ def sample_blocks(pixels: Image, side: int, most: int) -> Floats:
         return np.empty((channels, 0, side, side), np.float32)
     step = max(3, int(np.ceil(np.sqrt(height * width / most)))) | 1
     grids = [patch_view(pixels[..., c], side)[::step, ::step] for c in range(channels)]
-    return np.array(grids, np.float32).reshape(channels, -1, side, side)
+    blocks = np.array(grids, np.float32).reshape(channels, -1, side, side)
+    broken = np.isnan(blocks).any(axis=(0, 2, 3))
+    return blocks[:, ~broken] if broken.any() else blocks
 
 # %% ../../nbs/02_denoising/13_noise_curve.ipynb #769133e3
 def block_energies(blocks: Floats) -> Floats:
@@ -190,7 +192,7 @@ def mistook_strokes(plane: Image, levels: Image, deviations: Image) -> bool:
     """
     blocks = _marked_blocks(plane)
     claimed = np.interp(blocks.mean(axis=(1, 2)), levels, deviations)
-    heavy = claimed > float(np.ptp(plane)) / 12
+    heavy = claimed > float(np.nanmax(plane) - np.nanmin(plane)) / 12
     if heavy.sum() <= len(blocks) / 10:
         return False
     calmest = np.sqrt(_small_variances(blocks[heavy]).min(axis=1))

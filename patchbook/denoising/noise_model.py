@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,7 +23,7 @@ from patchbook.core.arrays import (
     check_image,
     working_white,
 )
-from ..core.noise import estimate_sigma
+from ..core.noise import measurable, white_sigma
 from patchbook.denoising.noise_curve import (
     MIDDLE_SHARE,
     drawn,
@@ -68,6 +69,12 @@ class ChannelNoise:
         curve = Table(units * self.curve.inputs, units * noise * self.curve.outputs)
         clipping = tuple((units * limit, units * deviation) for limit, deviation in self.clipping)
         return ChannelNoise(units * noise * self.sigma, curve, clipping)
+
+    def shifted(self, offset: float) -> ChannelNoise:
+        """The same noise, in an image that has `offset` added to its values."""
+        curve = Table(self.curve.inputs + offset, self.curve.outputs)
+        clipping = tuple((limit + offset, deviation) for limit, deviation in self.clipping)
+        return ChannelNoise(self.sigma, curve, clipping)
 
 # %% ../../nbs/02_denoising/16_noise_model.ipynb #c262446a
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,7 +163,7 @@ def _plot(model: NoiseModel, figure: Figure | None) -> Figure:
         figure = pyplot.figure(figsize=(9.6, 3.2), layout="constrained")
     curves, spectra, shared = figure.subplots(1, 3)
     rings, count = ring_means(model.spectra.reshape(len(model.spectra), -1)), len(model.channels)
-    colours = ("#d55e00", "#009e73", "#0072b2", "black") if count > 1 else ("black",)
+    colours = cycle(("#d55e00", "#009e73", "#0072b2", "black") if count > 1 else ("black",))
     for index, (channel, colour) in enumerate(zip(model.channels, colours, strict=False)):
         curves.plot(*channel.curve, color=colour, label=f"channel {index}")
         spectra.semilogy(RING_RADII / (2 * SIDE), rings[index], label=f"component {index}")
@@ -266,13 +273,13 @@ def related_channels(pixels: Image, linked: Image | bool = False) -> list[list[i
     return [np.flatnonzero(labels == group).tolist() for group in range(groups)]
 
 # %% ../../nbs/02_denoising/16_noise_model.ipynb #82a98c3c
-def _measure_group(pixels: Image, white: float) -> NoiseModel:
+def _measure_group(pixels: Image, white: float, faintest: float) -> NoiseModel:
     """The model of related channels, with plain answers for text, tiny pictures and faint noise."""
     planes = list(np.moveaxis(pixels, -1, 0))
     if all(map(drawn, planes)):
         return NoiseModel.white([0] * len(planes))
     if min(pixels.shape[:2]) < 24 or pixels[..., 0].size < 48**2:
-        sigmas = np.array([estimate_sigma(plane, data_range=white) for plane in planes])
+        sigmas = np.array([white_sigma(plane[..., None]) for plane in planes])
         if sigmas.max() < 1.5 * sigmas.min():  # no further apart than chance would put them
             sigmas[:] = np.sqrt(np.mean(sigmas**2))
         model = NoiseModel.white(sigmas.tolist())
@@ -281,39 +288,56 @@ def _measure_group(pixels: Image, white: float) -> NoiseModel:
     strongest = int(model.sigma.argmax())
     if mistook_strokes(planes[strongest], *model.channels[strongest].curve):
         model = NoiseModel.white([sigma_in_gaps(plane) for plane in planes])
-    faintest = 0.6 if pixels.dtype.kind == "u" else 1e-6 * max(pixels.max(), -pixels.min())
     if max(each.curve.outputs.max() for each in model.channels) <= faintest:
         return NoiseModel.white([0] * pixels.shape[2])
     return model
 
 # %% ../../nbs/02_denoising/16_noise_model.ipynb #c2cd8117
-def _measure_at_any_scale(pixels: Image, white: float) -> NoiseModel:
+def _measure_at_any_scale(pixels: Image, white: float, integers: bool) -> NoiseModel:
     """As `_measure_group`, for floats too small, too large or too far from 0 for float32."""
-    low, span = float(pixels.min()), float(pixels.max()) - float(pixels.min())
+    low, high = float(np.nanmin(pixels)), float(np.nanmax(pixels))
+    span = high - low
     if pixels.dtype.kind == "u" or not span or max(1e-6, abs(low) / 1e3) < span < 1e9:
-        return _measure_group(pixels, white)
-    model = _measure_group((pixels - low) / span, max(white / span, 1))
-    channels = []
-    for each in (channel.scaled(units=span) for channel in model.channels):
-        curve = Table(each.curve.inputs + low, each.curve.outputs)
-        clipping = tuple((limit + low, deviation) for limit, deviation in each.clipping)
-        channels.append(ChannelNoise(each.sigma, curve, clipping))
+        return _measure_group(pixels, white, 0.6 if integers else 1e-6 * max(high, -low))
+    faintest = 0.6 / span if integers else 1e-6
+    model = _measure_group((pixels - low) / span, max(white / span, 1), faintest)
+    channels = (channel.scaled(units=span).shifted(low) for channel in model.channels)
     return replace(model, channels=tuple(channels))
 
 # %% ../../nbs/02_denoising/16_noise_model.ipynb #1116ebc2
-def _simplest(model: NoiseModel, pixels: Image, white: float) -> NoiseModel:
+def _simplest(model: NoiseModel, pixels: Image) -> NoiseModel:
     """White noise of one deviation, if the model has found no more than that; else the model."""
     curves = [channel.curve.outputs for channel in model.channels]
     if (
         np.ptp(model.spectra, axis=(1, 2)).any()
         or any(curve.max() >= 1.4 * curve.min() for curve in curves)
         or np.abs(np.triu(model.correlation, 1)).max() > 0.1
-        or np.mean(pixels == pixels.min()) + np.mean(pixels == pixels.max()) > 0.03
+        or np.mean(pixels == np.nanmin(pixels)) + np.mean(pixels == np.nanmax(pixels)) > 0.03
     ):
         return model
-    sigma = estimate_sigma(pixels, data_range=white, alpha=False)
+    sigma = white_sigma(pixels)
     agrees = np.allclose(model.sigma, sigma, rtol=0.04, atol=0)
     return NoiseModel.white([sigma] * len(curves)) if agrees else model
+
+# %% ../../nbs/02_denoising/16_noise_model.ipynb #11980b1b
+def _measure(image: CheckedImage, data_range: float | None) -> NoiseModel:
+    """The model of an image's `pixels`, in which black is 0."""
+    pixels, white = measurable(image), working_white(image, data_range)
+    if image.holes is not None:
+        pixels = np.where(np.isnan(pixels).all(axis=(0, 1)), 0, pixels)
+    groups, integers = related_channels(pixels), image.given.dtype.kind != "f"
+    parts = [
+        _measure_at_any_scale(pixels[..., g] if groups[1:] else pixels, white, integers)
+        for g in groups
+    ]
+    order = np.argsort(np.concatenate(groups))
+    channels = [channel for part in parts for channel in part.channels]
+    model = NoiseModel(
+        tuple(channels[index] for index in order),
+        block_diag(*[part.mixing for part in parts])[order],
+        np.concatenate([part.spectra for part in parts]),
+    )
+    return _simplest(model, pixels)
 
 # %% ../../nbs/02_denoising/16_noise_model.ipynb #d0c94b3d
 def estimate_noise(
@@ -333,24 +357,17 @@ def estimate_noise(
         A model in the image's own units. Print it, call its `plot`, or give it to `denoise`.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
-    pixels, white = checked.colour, working_white(checked, data_range)
-    groups = related_channels(pixels)
-    parts = [_measure_at_any_scale(pixels[..., g] if groups[1:] else pixels, white) for g in groups]
-    order = np.argsort(np.concatenate(groups))
-    channels = [channel for part in parts for channel in part.channels]
-    model = NoiseModel(
-        tuple(channels[index] for index in order),
-        block_diag(*[part.mixing for part in parts])[order],
-        np.concatenate([part.spectra for part in parts]),
+    model = _measure(checked, data_range)
+    channels = tuple(each.shifted(checked.black) for each in model.channels)
+    return replace(
+        model, channels=channels, data_range=None if checked.measured else checked.data_range
     )
-    return replace(_simplest(model, pixels, white), data_range=checked.data_range)
 
 # %% ../../nbs/02_denoising/16_noise_model.ipynb #c1053e8d
 def noise_of(image: CheckedImage, noise: NoiseModel | None, data_range: float | None) -> NoiseModel:
     """Measure an image's noise; or check that a given model suits it, and put that in its units."""
     if noise is None:
-        white = working_white(image, data_range)
-        return replace(estimate_noise(image.colour, data_range=white, alpha=False), data_range=None)
+        return _measure(image, data_range)
     if not isinstance(noise, NoiseModel):
         raise TypeError(f"noise must be a NoiseModel, from estimate_noise; got {noise!r}")
     if len(noise.channels) != image.colours:
@@ -358,5 +375,6 @@ def noise_of(image: CheckedImage, noise: NoiseModel | None, data_range: float | 
             f"the noise is given for {len(noise.channels)} channel(s), but the image has "
             f"{image.colours}, not counting any alpha"
         )
-    units = image.data_range / (noise.data_range or image.data_range)
-    return replace(noise, channels=tuple(each.scaled(units=units) for each in noise.channels))
+    units = 1 if image.measured else image.data_range / (noise.data_range or image.data_range)
+    channels = (each.scaled(units=units).shifted(-image.black) for each in noise.channels)
+    return replace(noise, channels=tuple(channels))

@@ -26,7 +26,7 @@ from patchbook.core.arrays import (
 from ..core.distances import flat_shifts, smallest, window_distances
 from ..core.mixtures import fit_mixture
 from ..core.neighbours import NeighbourIndex
-from ..core.noise import resolve_sigma
+from ..core.noise import doubt_sigma, resolve_sigma
 from ..core.patches import cut_with_halo, patch_view
 from ..core.rectangles import Thresholds, by_thresholds, check_thresholds, rectangle_costs
 from ..core.tiles import Progress, Tile, filter_in_tiles, run_threaded, split_into_tiles
@@ -263,6 +263,7 @@ def nonuniform(
         search_radius: 10 draws the candidates from a 21×21 window, and None from the whole image.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
+    doubt_sigma(checked, sigma)
     search = Search(
         patch_radius, 0 if search_radius is None else search_radius, candidates, extension
     ).checked()
