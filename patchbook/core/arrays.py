@@ -62,6 +62,13 @@ class CheckedImage:
         """The pixels without alpha."""
         return self.pixels[..., : self.colours]
 
+    @property
+    def opaque(self) -> float:
+        """The value of alpha that hides what is behind: white, or if measured, its greatest."""
+        if not self.measured:
+            return self.data_range
+        return float(self.pixels[..., self.colours :].max(initial=0)) or 1
+
     def laid_out(self, result: Image) -> Image:
         """Give a (height, width, channels) result the form and axes of the caller's array."""
         if self.origin:
@@ -115,7 +122,7 @@ def check_amount(name: str, value: object, *, zero: bool = False) -> float:
 def white_level(dtype: DTypeLike) -> float:
     """The usual value of white: the largest value of an integer type, or 1 for floats."""
     kind = np.dtype(dtype)
-    return float(np.iinfo(kind).max) if kind.kind in "iu" else 1.0
+    return float(np.iinfo(kind.name).max) if kind.kind in "iu" else 1.0
 
 
 def _has_own_units(kind: np.dtype[Any], peak: float) -> bool:
@@ -141,7 +148,7 @@ def check_image(
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white. By default 255, 65535 or 1, by type, or else measured.
         alpha: Whether the last of 2 or 4 channels is alpha. Pass False for CMYK.
-        black: Another image's `black`, so that the two can be compared.
+        black: The `black` of another image of the same type, so that the two can be compared.
     """
     if not isinstance(alpha, bool | np.bool_) and alpha not in (0, 1):
         raise ValueError(

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from typing import NamedTuple
 
@@ -200,24 +201,48 @@ class Enlargement(NamedTuple):
         """The shape if both sides grew by the scale, for methods that treat the two alike."""
         return enlarged_shape(self.image.pixels.shape, self.scale)
 
+# %% ../../nbs/03_upscaling/02_enlarging.ipynb #f5a8f776
+def _one_by_one(method: Method, planes: Floats, progress: Progress | None) -> Render:
+    count = len(planes)
+    parts = [
+        method(planes[c : c + 1], portion(progress, c / count, (c + 1) / count))
+        for c in range(count)
+    ]
+    return lambda tile: np.concatenate([part(tile) for part in parts])
+
+# %% ../../nbs/03_upscaling/02_enlarging.ipynb #06f0378c
+def _with_floor(render: Render, planes: Floats, job: Enlargement) -> Render:
+    """`render`, kept from undershooting the small `planes` too far."""
+    if job.image.pixels.dtype.kind != "f":
+        return render
+    least = planes.min(axis=(1, 2), keepdims=True)
+    if not job.image.measured:
+        floor = np.where(least < 0, -np.inf, 0).astype(np.float32)
+        return lambda tile: np.maximum(render(tile), floor)
+    floors = (np.array([over_3x3(plane, np.minimum) for plane in planes]) + least) / 2
+    rows, columns = pixels_under(planes.shape[1:], job.shape)
+    return lambda tile: np.maximum(render(tile), floors[:, rows[tile[0], None], columns[tile[1]]])
+
 # %% ../../nbs/03_upscaling/02_enlarging.ipynb #05425dc2
 def enlarge(job: Enlargement, method: Method, progress: Progress | None = None) -> Image:
     """Enlarge colour and alpha by `method`, and return them in the caller's type and layout."""
     image, colours = job.image, job.image.colours
     planes, opacity = to_planes(image.colour, job.white), image.pixels[..., colours:]
     result = np.empty((*job.shape, image.pixels.shape[2]), image.pixels.dtype)
+    method = partial(_one_by_one, method) if colours > 4 else method
     if opacity.size and opacity.min() < opacity.max():
-        cover = to_planes(opacity, image.data_range)[0]
+        cover = to_planes(opacity, image.opaque)[0]
         colour = method(bleed(planes, cover), portion(progress, 0, 0.45))
         alpha = _enlarged_alpha(cover, job.shape, method, portion(progress, 0.45, 0.9))
     else:
         colour, alpha = method(planes, portion(progress, 0, 0.9)), None
         result[..., colours:] = opacity[0, 0]
+    colour, opaque = _with_floor(colour, planes, job), image.opaque
 
     def work(tile: Tile) -> None:
         result[tile][..., :colours] = from_planes(colour(tile), job.white, result.dtype)
         if alpha is not None:
-            result[tile][..., colours:] = from_planes(alpha(tile), image.data_range, result.dtype)
+            result[tile][..., colours:] = from_planes(alpha(tile), opaque, result.dtype)
 
     run_threaded(
         work,

@@ -143,16 +143,16 @@ class Recipe(NamedTuple):
 def photo_source(
     image: Image, recipe: Recipe, *, data_range: float | None = None, workers: int | None = None
 ) -> Source:
-    """The grey patches of a photograph, for `sample`. A patch with any transparency is left out."""
+    """The grey patches of a photograph, for `sample`. None has transparency or a hole."""
     checked, radius = check_image(image, data_range=data_range), recipe.patch_radius
     white = working_white(checked, data_range)
     channels = (to_planes(checked.colour[..., [c]], white)[0] for c in range(checked.colours))
     grey = np.rint(255 * np.clip(sum(channels) / checked.colours, 0, 1)).astype(np.uint8)
     usable = np.zeros(grey.shape, bool)
     if min(grey.shape) > 2 * radius:
-        opaque = np.asarray(
-            (checked.pixels[..., checked.colours :] >= checked.data_range).all(axis=-1)
-        )
+        opaque = np.asarray((checked.pixels[..., checked.colours :] >= checked.opaque).all(axis=-1))
+        if checked.holes is not None:
+            opaque &= ~checked.holes.any(axis=-1)
         usable[radius:-radius, radius:-radius] = opaque.all() or patch_view(
             opaque, 2 * radius + 1
         ).all(axis=(2, 3))

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -77,13 +78,26 @@ class FlowOptions(TypedDict, total=False):
 
 
 def brightness(image: CheckedImage, white: float) -> Floats:
-    """One plane in grey levels, from 0 to 255. Colour becomes luma, and alpha is ignored."""
-    shares = LUMA if image.colours == 3 else [1]
+    """One plane in grey levels, from 0 to 255. The luma or mean of the channels, less alpha."""
+    shares = LUMA if image.colours == 3 else [1 / image.colours] * image.colours
     terms = [
         np.multiply(image.pixels[..., k], 255 * share / white, dtype=np.float32)
         for k, share in enumerate(shares)
     ]
     return np.ascontiguousarray(sum(terms[1:], terms[0]))
+
+# %% ../../nbs/05_motion/01_flow.ipynb #39fa1881
+def _on_one_scale(
+    reference: ArrayLike, moving: ArrayLike, axis: int | None, data_range: float | None
+) -> tuple[CheckedImage, CheckedImage]:
+    a = check_image(reference, channel_axis=axis, data_range=data_range)
+    b = check_image(moving, channel_axis=axis, data_range=data_range)
+    if not (a.measured or b.measured) or "u" in (a.pixels.dtype.kind, b.pixels.dtype.kind):
+        return a, b
+    black = min(a.black, b.black)
+    a, b = (check_image(each, channel_axis=axis, black=black) for each in (reference, moving))
+    white = max(a.peak, b.peak) or 1
+    return replace(a, data_range=white), replace(b, data_range=white)
 
 # %% ../../nbs/05_motion/01_flow.ipynb #68ecc10d
 class Pair(NamedTuple):
@@ -101,9 +115,7 @@ def check_pair(reference: ArrayLike, moving: ArrayLike, options: FlowOptions) ->
     if unknown := set(options) - set(FlowOptions.__annotations__):
         raise TypeError(f"this method has no option {min(unknown)!r}")
     axis, given = options.get("channel_axis", -1), options.get("data_range")
-    a, b = (
-        check_image(image, channel_axis=axis, data_range=given) for image in (reference, moving)
-    )
+    a, b = _on_one_scale(reference, moving, axis, given)
     if a.pixels.shape[:2] != b.pixels.shape[:2]:
         sizes = " and ".join("{1}×{0}".format(*image.pixels.shape) for image in (a, b))
         raise ValueError(f"the two pictures must be the same size, but they are {sizes}")

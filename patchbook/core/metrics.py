@@ -109,7 +109,7 @@ def ssim(
             of an 8- or 16-bit type, or 1 for floats. Wider integers and larger floats need it.
     """
     a, b, known = _checked_pair(reference, image, channel_axis, data_range)
-    inside = np.s_[5:-5, 5:-5]
+    inside: tuple[slice, slice] = np.s_[5:-5, 5:-5]
     if min(a.pixels.shape[:2]) < 11 or (known is not None and not known[inside].any()):
         inside = np.s_[:, :]
     return _mean(

@@ -23,7 +23,7 @@ def as_type(values: Array, dtype: DTypeLike) -> Array:
     """Floats in another type, rounded if that is an integer, and clipped where it ends."""
     kind = np.dtype(dtype)
     if kind.kind in "iu":
-        values = np.clip(np.rint(values), np.iinfo(kind).min, np.iinfo(kind).max)
+        values = np.clip(np.rint(values), np.iinfo(kind.name).min, np.iinfo(kind.name).max)
     elif kind.itemsize == 2:
         values = np.clip(values, -65504, 65504)
     return values.astype(kind)
@@ -53,7 +53,7 @@ class Origin:
     def ordinary(self) -> Array:
         """A copy in an ordinary type, with black at 0 and its holes filled."""
         values, kind = np.asarray(self.given), self.given.dtype
-        if kind.name not in ORDINARY or (self.black and kind.kind == "u"):
+        if kind.name not in ORDINARY:
             kind = np.dtype(np.float32 if kind.itemsize <= 2 else np.float64)
         copy = np.empty(values.shape, kind)
         for c, plane in enumerate(np.moveaxis(values, -1, 0)):
@@ -65,24 +65,24 @@ class Origin:
 
     def restored(self, result: Array) -> Array:
         """A result for the ordinary copy, of any size, in this array's type and with its holes."""
-        return _with_holes(_in_own_units(result, self), self)
+        sides = zip(self.given.shape[:2], result.shape[:2], strict=True)
+        rows, columns = ((2 * np.arange(new) + 1) * old // (2 * new) for old, new in sides)
+        return _with_holes(_in_own_units(result, self, rows, columns), self, rows, columns)
 
 # %% ../../nbs/internals/arrays/03_origins.ipynb #74874232
-def _in_own_units(result: Array, origin: Origin) -> Array:
-    given = np.asarray(origin.given)
-    back = np.empty(result.shape, given.dtype)
+def _in_own_units(result: Array, origin: Origin, rows: Array, columns: Array) -> Array:
+    back = np.empty(result.shape, origin.given.dtype)
     for c, plane in enumerate(np.moveaxis(result, -1, 0)):
         black = origin.black * (c < origin.colours)
         back[..., c] = as_type(np.add(plane, black, dtype=np.float64), back.dtype)
-        if black and result.shape == given.shape:
-            before = np.subtract(given[..., c], black, dtype=np.float64).astype(plane.dtype)
-            np.copyto(back[..., c], given[..., c], where=plane == before)
+        if black and back.dtype.kind == "f":
+            under = np.asarray(origin.given)[rows[:, None], columns, c]
+            before = np.subtract(under, black, dtype=np.float64).astype(plane.dtype)
+            np.copyto(back[..., c], under, where=plane == before)
     return back
 
 # %% ../../nbs/internals/arrays/03_origins.ipynb #cda3b487
-def _with_holes(result: Array, origin: Origin) -> Array:
-    sides = zip(origin.given.shape[:2], result.shape[:2], strict=True)
-    rows, columns = ((2 * np.arange(new) + 1) * old // (2 * new) for old, new in sides)
+def _with_holes(result: Array, origin: Origin, rows: Array, columns: Array) -> Array:
     if origin.holes is not None:
         r, c, k = np.nonzero(origin.holes[np.ix_(rows, columns)])
         result[r, c, k] = np.asarray(origin.given)[rows[r], columns[c], k]

@@ -36,7 +36,7 @@ _PLAIN_MODES = {"1": "L", "La": "LA", "PA": "RGBA", "RGBa": "RGBA"} | dict.fromk
 def as_array(image: ArrayLike) -> NDArray[Any]:
     """Like `numpy.asarray`, but a mask is kept, and a Pillow image gives its colours."""
     pillow, given = sys.modules.get("PIL.Image"), cast(Any, image)
-    if isinstance(given, getattr(pillow, "Image", ())):
+    if getattr(pillow, "Image", None) in type(given).__mro__:
         if given.mode == "CMYK":
             given = _printed(given)
         elif given.mode == "P" and given.has_transparency_data:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import CheckedImage, Floats, Image, Indices, check_image
 from ..core.jit import kernel
+from ..core.pillow import as_array
 from ..core.tiles import count_workers, run_threaded
 
 # %% auto #0
@@ -132,17 +133,18 @@ def checked_frames(
     sizes: bool = False,
 ) -> Iterator[CheckedImage]:
     """A checked copy of each frame. All must be alike, except in their `sizes` if that is True."""
-    first = None
+    first, black = None, None
     for number, frame in enumerate(frames):
         try:
-            image = check_image(np.array(frame), channel_axis=channel_axis, data_range=data_range)
+            copy = as_array(frame).copy(order="K")
+            image = check_image(copy, channel_axis=channel_axis, data_range=data_range, black=black)
         except (TypeError, ValueError) as error:
             raise type(error)(f"frame {number}: {error}") from None
-        form = f"shape {image.laid_out(image.pixels).shape}"
+        form, black = f"shape {copy.shape}", image.black
         channels = (
             f"{image.pixels.shape[2]} channels" if image.channel_axis is not None else "2 axes"
         )
-        kind = f"{image.pixels.dtype.name} of {channels if sizes else form}"
+        kind = f"{copy.dtype.name} of {channels if sizes else form}"
         if kind != (first := first or kind):
             raise ValueError(f"frame {number} is {kind}, but the first was {first}")
         yield image
@@ -159,8 +161,12 @@ def with_whites(
     images: Iterable[CheckedImage], data_range: float | None
 ) -> Iterator[tuple[CheckedImage, float]]:
     """Each frame with its white. For integers, by default, the fewest bits that fit so far."""
-    fitting = 255
+    fitting, measured = 255, 0.0
     for image in images:
+        if image.measured or measured:
+            measured = max(measured, image.peak)
+            yield image, measured or 1
+            continue
         fitting = max(fitting, 2 ** int(image.peak).bit_length() - 1)
         guess = data_range is None and image.pixels.dtype.kind == "u"
         yield image, fitting if guess else image.data_range

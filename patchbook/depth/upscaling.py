@@ -273,7 +273,7 @@ def _upscale(
             result[
                 scale * rows.start : scale * rows.stop, scale * columns.start : scale * columns.stop
             ],
-            np.rint(depths) if values.dtype.kind == "u" else depths,
+            depths if values.dtype.kind == "f" else np.rint(depths),
             casting="unsafe",
             where=fill_holes or _around(measured[near], scale, np.logical_or),
         )

@@ -6,7 +6,9 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from tempfile import SpooledTemporaryFile
 from typing import TypedDict, Unpack
 
@@ -15,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import CheckedImage, Floats, Image
 from ..core.filters import floats
+from ..core.origins import Origin
 from ..core.tiles import count_workers, map_ahead
 from ..deinterlacing.interlacing import as_stored, check_stream, checked_frames, with_whites
 from .bands import Key, guide_of, reduced
@@ -127,10 +130,12 @@ def fill_detail(
         checked_frames(frames, options.get("channel_axis", -1), given, sizes=True), given
     )
     latest: list[tuple[CheckedImage, float]] = []
+    origins = deque[Origin | None]()  # of the frames on their way, which are None if ordinary
 
     def planes() -> Iterator[Image]:
         for image, white in images:
             latest[:] = [(image, white)]
+            origins.append(image.origin)
             yield np.moveaxis(image.pixels, -1, 0)
 
     def jobs() -> Iterator[tuple[Image, list[Key] | None, float]]:
@@ -155,7 +160,8 @@ def fill_detail(
             frame = restore_planes(frame, usable, shape, method, white)
         return np.moveaxis(frame, 0, -1).copy()
 
-    return (latest[0][0].laid_out(frame) for frame in map_ahead(work, jobs(), workers))
+    results = map_ahead(work, jobs(), workers)
+    return (replace(latest[0][0], origin=origins.popleft()).laid_out(frame) for frame in results)
 
 # %% ../../nbs/08_hybrid/02_keys.ipynb #84804150
 def make_hybrid(frames: Iterable[Image], period: int = 6, scale: float = 2) -> Iterator[Image]:

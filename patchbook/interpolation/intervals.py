@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -127,15 +128,16 @@ def fill_times(
     rate, axis = Fraction(float(factor)).limit_denominator(10**6), options.get("channel_axis", -1)
     workers, white = count_workers(options.get("workers")), options.get("data_range")
     images = with_whites(checked_frames(frames, axis, white), white)
-    first: list[CheckedImage] = []
+    forms = deque[CheckedImage]()  # for each result on its way, the frame at or before its time
 
     def plan() -> Iterator[tuple[Interval, list[float]]]:
         for n, (image, interval) in enumerate(_intervals(images)):
-            first[:] = first or [image]
-            yield interval, [float(k / rate - n) for k in ticks(Fraction(n), Fraction(n + 1), rate)]
+            times = [float(k / rate - n) for k in ticks(Fraction(n), Fraction(n + 1), rate)]
+            forms.extend([image] * len(times))
+            yield interval, times
 
     painted = paint_all(plan(), method, options.get("cuts", True), workers)
-    return (first[0].laid_out(np.stack(planes, axis=-1)) for planes in painted)
+    return (forms.popleft().laid_out(np.stack(planes, axis=-1)) for planes in painted)
 
 # %% ../../nbs/07_interpolation/02_intervals.ipynb #f113d34c
 def average(

@@ -158,5 +158,5 @@ def trellis(
         return lambda tile: np.concatenate([group[:, tile[0], tile[1]] for group in groups])
 
     result = enlarge(job, method, progress)
-    channels_last(result, channel_axis)[:: int(scale), :: int(scale)] = job.image.pixels
+    channels_last(result, channel_axis)[:: int(scale), :: int(scale)] = job.image.given
     return result
