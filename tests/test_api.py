@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
+import PIL.Image
 import pytest
 
 import patchbook as pb
@@ -192,3 +193,67 @@ def test_the_site_shows_the_options_the_example_and_the_references():
     assert "    passes: int = DEFAULT,\n" in page and "\n- `passes`: (collaborative) 2 by" in page
     assert "**Examples:**\n\n```python\n>>> import" in page
     assert "**References:**\n\n- Lebrun" in page
+
+
+def unusual(kind):
+    """A noisy ramp with a hot pixel at (9, 9), its truth, and the deviation of its noise."""
+    truth = np.broadcast_to(np.linspace(20, 80, 32)[:, None], (32, 32, 6 if kind == "bands" else 3))
+    values = truth + np.random.default_rng(0).normal(0, 2, truth.shape)
+    values[9, 9] = 120
+    if kind == "Pillow":
+        return PIL.Image.fromarray(np.uint8(values.round())), truth, 2
+    if kind in ("NaN", "masked"):
+        values[20:23, 20:23, 0] = np.nan
+        return (values if kind == "NaN" else np.ma.masked_invalid(values)), truth, 2
+    unit, black, dtype = {
+        "int16": (10, -500, "i2"),
+        "int32": (1000, 10**8, "i4"),
+        "float16": (0.005, 0, "f2"),
+        "kelvin": (0.01, 273, "f4"),
+        "bands": (1, 0, "f8"),
+    }[kind]
+    return (values * unit + black).astype(dtype), truth * unit + black, 2 * unit
+
+
+UNUSUAL = ["int16", "int32", "float16", "kelvin", "bands", "NaN", "masked", "Pillow"]
+
+
+@pytest.mark.parametrize("kind", UNUSUAL)
+@pytest.mark.parametrize("method", ["collaborative", "nonuniform"])
+def test_hot_pixels_strength_and_a_sigma_for_each_channel_suit_unusual_arrays(kind, method):
+    image, truth, sigma = unusual(kind)
+    given, sigmas = np.asanyarray(image), sigma * np.linspace(1, 1.1, truth.shape[2])
+    result = pb.denoise(
+        image, sigmas, method=method, hot_pixels=True, strength=1.1, search_radius=4
+    )
+    assert (type(result), result.dtype) == (type(given), given.dtype)
+    assert np.array_equal(np.isnan(np.asarray(result)), np.isnan(np.asarray(given)))
+    assert np.array_equal(np.ma.getmask(result), np.ma.getmask(given))
+    errors = np.abs(np.asarray(result) - truth)
+    assert np.nanmean(errors) < 0.4 * sigma and errors[9, 9].max() < 2 * sigma
+
+
+def test_a_dead_channel_of_measurements_may_have_a_sigma():
+    counts = np.dstack([1000 * IMAGE, 0 * IMAGE, 500 * IMAGE])
+    result = pb.denoise(counts, [300, 30, 150], method="nonuniform", search_radius=4)
+    assert np.allclose(result[..., 1], 0) and result[..., 0].std() < 0.5 * counts[..., 0].std()
+
+
+@pytest.mark.parametrize("kind", UNUSUAL)
+def test_a_size_and_nearest_suit_unusual_arrays(kind):
+    image, truth, sigma = unusual(kind)
+    given = np.asanyarray(image)
+    repeated, copied = given.repeat(3, axis=1), pb.upscale(image, size=(32, 96), method="nearest")
+    np.testing.assert_array_equal(np.asarray(copied), np.asarray(repeated), strict=True)
+    assert np.array_equal(np.ma.getmask(copied), np.ma.getmask(repeated))
+    smooth = np.asarray(pb.upscale(image, size=(32, 96), fast=True))
+    assert np.array_equal(np.isnan(smooth), np.isnan(np.asarray(repeated)))
+    assert smooth.dtype == given.dtype
+    assert np.nanmean(np.abs(smooth - truth.repeat(3, axis=1))) < 1.2 * sigma
+
+
+@pytest.mark.parametrize("options", [{}, {"strength": 0.9}, {"hot_pixels": True}])
+def test_the_job_warns_its_caller_once_of_a_sigma_in_the_wrong_units(noisy, options):
+    with pytest.warns(UserWarning, match="units") as caught:
+        pb.denoise(noisy, 0.08, **options)
+    assert [each.filename for each in caught] == [__file__]

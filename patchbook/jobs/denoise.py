@@ -6,14 +6,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, Never
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import CheckedImage, Image, check_amount, check_image
-from ..core.noise import resolve_sigma
+from ..core.noise import doubt_sigma, resolve_sigma
 from ..core.tiles import Progress, portion
 from .methods import DEFAULT, DENOISERS, choose, find_method
 
@@ -53,9 +53,12 @@ class _Denoising:
         """Remove white noise from each channel by itself."""
         checked = check_image(image, **self.layout)
         result = np.array(checked.pixels, order="C")
+        # A faint channel of measurements would by itself be taken to run from 0 to 1.
+        white = {"data_range": max(checked.data_range, *sigmas)} if checked.measured else {}
+        job = replace(self, layout=self.layout | white)
         for c, sigma in enumerate(sigmas):
             share = portion(self.progress, c / len(sigmas), (c + 1) / len(sigmas))
-            result[..., c] = self.white(checked.pixels[..., c], float(sigma), progress=share)
+            result[..., c] = job.white(checked.pixels[..., c], float(sigma), progress=share)
         return checked.laid_out(result)
 
     def modelled(self, image: ArrayLike, noise: NoiseModel | None, quantisation: Any) -> Image:
@@ -236,6 +239,12 @@ def denoise(
     if name == "nlm" and strength is not None:
         options, strength = options | {"strength": strength}, None
     amount = 1 if strength is None else check_amount("strength", strength, zero=True)
-    shared = {"channel_axis": channel_axis, "data_range": data_range, "alpha": alpha}
+    shared: dict[str, Any] = {
+        "channel_axis": channel_axis,
+        "data_range": data_range,
+        "alpha": alpha,
+    }
+    if sigma is not None:
+        doubt_sigma(check_image(image, **shared), sigma)
     job = _Denoising(name, options, amount, shared, workers, progress)
     return _denoised(job, image, sigma, noise, hot_pixels, quantisation)
