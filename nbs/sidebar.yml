@@ -259,6 +259,10 @@ website:
         text: Missing pixels
       - href: internals/arrays/03_origins.ipynb
         text: There and back
+      - href: internals/arrays/04_kernel_cache.ipynb
+        text: A cache that may fail
+      - href: internals/arrays/05_cores.ipynb
+        text: How many cores?
     - section: Batches
       contents:
       - href: internals/batch/01_mirroring.ipynb

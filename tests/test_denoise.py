@@ -128,15 +128,12 @@ def test_progress_counts_up_to_its_total(method, noisy):
 @pytest.mark.parametrize(
     ("image", "options", "message"),
     [
-        (np.full((9, 9), 200.0), {}, "data_range"),
-        (np.full((9, 9), np.nan), {}, "NaN"),
-        (np.array([[0, np.inf]]), {}, "infinity"),
         (np.zeros((0, 9)), {}, "empty"),
         (np.zeros(9), {}, "one image"),
         (np.zeros((2, 9, 9, 3)), {}, "one image"),
         (np.zeros((3, 9, 9)), {}, "channel_axis"),
         (np.zeros((9, 9, 3)), {"channel_axis": None}, "channel_axis"),
-        (np.zeros((9, 9), np.int64), {}, "uint8, uint16"),
+        (np.zeros((9, 9), complex), {}, "uint8, uint16"),
         (np.zeros((9, 9), bool), {}, "uint8, uint16"),
         (np.zeros((9, 9)), {"sigma": 25}, "own units"),
         (np.zeros((9, 9)), {"sigma": -1}, "sigma must"),

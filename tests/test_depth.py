@@ -144,10 +144,9 @@ def test_the_field_and_the_context_take_part(scene):
     ("depth", "options", "message"),
     [
         (np.ones((4, 4, 3)), {}, "one value a pixel"),
-        (np.ma.masked_equal(np.eye(4), 1), {}, "mask would be ignored"),
         (np.ones(4), {}, "one value a pixel"),
         (np.ones((0, 4)), {}, "empty"),
-        (np.ones((4, 4), np.int32), {}, "uint8, uint16"),
+        (np.ones((4, 4), bool), {}, "uint8, uint16"),
         (np.ones((4, 4)), {"scale": 3}, "scale must be 2 or 4"),
         (np.ones((4, 4)), {"method": "bicubic"}, "choose from con-patch, patches"),
         (np.ones((4, 4)), {"candidates": 500}, "candidates must"),

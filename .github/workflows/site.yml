@@ -30,6 +30,34 @@ jobs:
         with:
           path: _docs
 
+  # So far only Linux has been run, so publishing does not wait for these.
+  files-and-commands:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - run: git config --global core.autocrlf false # the stored files must keep their bytes
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.13"
+          cache: pip
+      - if: runner.os == 'macOS'
+        run: brew install ffmpeg
+      - if: runner.os == 'Windows'
+        run: choco install ffmpeg --no-progress --yes
+      - run: python -m pip install --editable ".[test]"
+      - run: >-
+          python -m pytest --numprocesses auto --dist loadfile
+          tests/test_*files.py tests/test_metadata.py tests/test_machines.py
+          tests/test_cli.py tests/test_*command*.py tests/test_batch.py tests/video
+
   publish:
     if: github.event_name != 'pull_request' && github.ref == 'refs/heads/main'
     needs: test

@@ -36,7 +36,10 @@ def recipe(settings: Mapping[str, object], folder: Path) -> str:
     """A digest of a job's name, input and options, for an output in `folder`."""
 
     def describe(path: Path) -> object:
-        return os.path.relpath(os.path.realpath(path), os.path.realpath(folder)), stamp(path)
+        name = os.path.realpath(path)
+        with suppress(ValueError):  # it is on another drive
+            name = os.path.relpath(name, os.path.realpath(folder))
+        return name, stamp(path)
 
     text = json.dumps(settings, sort_keys=True, default=describe)
     return hashlib.sha256(text.encode()).hexdigest()[:24]

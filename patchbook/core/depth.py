@@ -15,24 +15,22 @@ from scipy.ndimage import distance_transform_edt, map_coordinates, maximum_filte
 from .arrays import Floats, Image, Indices, channels_last
 from .examples import Recipe, Source, Table, surroundings_at
 from .patches import patch_view
+from .pillow import as_array
 
 # %% auto #0
 __all__ = ['check_depth', 'filled', 'interpolated', 'DepthScores', 'depth_scores', 'standardised', 'normalised', 'depth_source']
 
 # %% ../../nbs/04_depth/02_depth_maps.ipynb #13d44e76
 def check_depth(depth: ArrayLike, unknown: float | None = None) -> tuple[Image, Image]:
-    """A depth map as a 2-D array, and where it is known: not 0, NaN, infinite or `unknown`."""
-    if np.ma.is_masked(depth):
-        raise ValueError(
-            "a mask would be ignored; mark the holes in the map, as depth.filled(0) does"
-        )
-    values = np.asarray(depth)
+    """A depth map as a 2-D array, and where it is known: not 0, NaN, inf, masked or `unknown`."""
+    values = as_array(depth)
     if values.ndim != 2 and values.shape[2:] != (1,):
         raise ValueError(
             f"a depth map has one value a pixel, so shape (height, width); got {values.shape}"
         )
     values = channels_last(values)[..., 0]
-    known = np.isfinite(values) & (values != 0)
+    values, masked = np.asarray(values), np.ma.getmask(values)
+    known = np.isfinite(values) & (values != 0) & ~masked
     if unknown is None:
         return values, known
     if isinstance(unknown, bool) or not isinstance(unknown, Real):

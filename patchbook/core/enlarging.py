@@ -211,8 +211,8 @@ def _one_by_one(method: Method, planes: Floats, progress: Progress | None) -> Re
     return lambda tile: np.concatenate([part(tile) for part in parts])
 
 # %% ../../nbs/03_upscaling/02_enlarging.ipynb #06f0378c
-def _with_floor(render: Render, planes: Floats, job: Enlargement) -> Render:
-    """`render`, kept from undershooting the small `planes` too far."""
+def _without_rings(render: Render, planes: Floats, job: Enlargement) -> Render:
+    """`render`, kept from straying too far from the small `planes`."""
     if job.image.pixels.dtype.kind != "f":
         return render
     least = planes.min(axis=(1, 2), keepdims=True)
@@ -220,8 +220,14 @@ def _with_floor(render: Render, planes: Floats, job: Enlargement) -> Render:
         floor = np.where(least < 0, -np.inf, 0).astype(np.float32)
         return lambda tile: np.maximum(render(tile), floor)
     floors = (np.array([over_3x3(plane, np.minimum) for plane in planes]) + least) / 2
+    ceilings = 2 * np.array([over_3x3(plane, np.maximum) for plane in planes]) - least
     rows, columns = pixels_under(planes.shape[1:], job.shape)
-    return lambda tile: np.maximum(render(tile), floors[:, rows[tile[0], None], columns[tile[1]]])
+
+    def limited(tile: Tile) -> Floats:
+        under = np.s_[:, rows[tile[0], None], columns[tile[1]]]
+        return np.asarray(np.clip(render(tile), floors[under], ceilings[under]))
+
+    return limited
 
 # %% ../../nbs/03_upscaling/02_enlarging.ipynb #05425dc2
 def enlarge(job: Enlargement, method: Method, progress: Progress | None = None) -> Image:
@@ -237,7 +243,7 @@ def enlarge(job: Enlargement, method: Method, progress: Progress | None = None) 
     else:
         colour, alpha = method(planes, portion(progress, 0, 0.9)), None
         result[..., colours:] = opacity[0, 0]
-    colour, opaque = _with_floor(colour, planes, job), image.opaque
+    colour, opaque = _without_rings(colour, planes, job), image.opaque
 
     def work(tile: Tile) -> None:
         result[tile][..., :colours] = from_planes(colour(tile), job.white, result.dtype)

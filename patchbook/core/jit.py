@@ -11,6 +11,7 @@ import math
 import statistics
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -21,6 +22,7 @@ import numpy as np
 from numba.core import event
 
 from .arrays import Floats
+from .caching import ForgivingCache
 
 # %% auto #0
 __all__ = ['Function', 'median_seconds', 'kernel', 'inline', 'decay', 'reduction', 'aligned_empty']
@@ -50,13 +52,12 @@ def _fingerprint() -> str:
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call, and keep the result on disk where that is safe."""
+    compiled = numba.njit(**_OPTIONS)(function)
     if function.__module__.startswith("patchbook."):
         function.__qualname__ += f"_{_fingerprint()}"
-        try:
-            return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-        except RuntimeError:  # numba found no folder to write to
-            pass
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+        with suppress(RuntimeError):  # numba found no folder to write to
+            compiled._cache = ForgivingCache(function)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -23,6 +22,7 @@ from patchbook.core.arrays import (
     from_planes,
     to_planes,
 )
+from .cores import usable_cores
 from .patches import cut_with_halo
 
 # %% auto #0
@@ -51,7 +51,7 @@ def count_workers(workers: int | None) -> int:
     """Check `workers`; None means one for each core that this process may use."""
     if workers is not None:
         return check_count("workers", workers, least=1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return usable_cores()
 
 
 def run_threaded(

@@ -334,6 +334,9 @@ def con_patch(
     result = _upscale(
         _Job(examples, candidates, *settings), values, known, bool(fill_holes), workers, progress
     )
+    if isinstance(depth, np.ma.MaskedArray):
+        holes = ~_around(np.pad(known, (0, 1), "edge"), int(scale), np.logical_or)
+        result = np.ma.MaskedArray(result, holes & (not fill_holes), fill_value=depth.fill_value)
     return result.reshape(*result.shape, *np.shape(depth)[2:])
 
 # %% ../../nbs/04_depth/03_depth_upscaling.ipynb #5ebd6cfb
