@@ -1044,6 +1044,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'patchbook/denoising/ablation.py')},
             'patchbook.denoising.blind': { 'patchbook.denoising.blind._consistent': ( '02_denoising/blind.html#_consistent',
                                                                                       'patchbook/denoising/blind.py'),
+                                           'patchbook.denoising.blind._one_scene': ( '02_denoising/blind.html#_one_scene',
+                                                                                     'patchbook/denoising/blind.py'),
                                            'patchbook.denoising.blind._one_sigma': ( '02_denoising/blind.html#_one_sigma',
                                                                                      'patchbook/denoising/blind.py'),
                                            'patchbook.denoising.blind._steps': ( '02_denoising/blind.html#_steps',

@@ -15,6 +15,7 @@ from patchbook.datasets.bundled import photo
 from patchbook.denoising.collaborative import collaborative
 from patchbook.denoising.deblocking import deblock
 from patchbook.denoising.nlm import nlm
+from patchbook.denoising.noise_model import related_channels
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
@@ -157,7 +158,15 @@ def test_many_channels_are_all_denoised(sigma):
     truth = SCENE[:56, :56, None] * np.linspace(0.4, 1, 7)
     image = truth + np.random.default_rng(0).normal(0, 0.05, truth.shape)
     errors = pb.denoise(np.moveaxis(image, -1, 0), sigma, channel_axis=0) - truth.transpose(2, 0, 1)
-    assert max(map(rms, errors)) < 0.025
+    assert max(map(rms, errors)) < 0.032 and rms(errors) < 0.022
+
+
+def test_unrelated_channels_are_denoised_apart_and_long_runs_in_parts():
+    stripes = [np.sin(np.indices((40, 40)).T @ [np.cos(k), np.sin(k)] * 0.6) for k in range(5)]
+    image = np.dstack(stripes) / 4 + np.random.default_rng(0).normal(0.5, 0.02, (40, 40, 5))
+    together = pb.denoise(image, noise=pb.NoiseModel.white([0.02] * 5), method="nlm")
+    assert rms(together[..., 0] - pb.denoise(image[..., 0], 0.02, method="nlm")) < 1e-3
+    assert list(map(len, related_channels(np.dstack([NOISY] * 18)))) == [6, 6, 6]
 
 
 def test_many_channels_are_enlarged_with_no_leak_between_them():

@@ -35,7 +35,10 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [macos-latest, windows-latest]
+        include:
+          - os: macos-latest
+            more: tests/test_batch.py # which needs POSIX signals and pipes
+          - os: windows-latest
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     defaults:
@@ -56,7 +59,7 @@ jobs:
       - run: >-
           python -m pytest --numprocesses auto --dist loadfile
           tests/test_*files.py tests/test_metadata.py tests/test_machines.py
-          tests/test_cli.py tests/test_*command*.py tests/test_batch.py tests/video
+          tests/test_cli.py tests/test_*command*.py tests/video ${{ matrix.more }}
 
   publish:
     if: github.event_name != 'pull_request' && github.ref == 'refs/heads/main'

@@ -37,6 +37,7 @@ from patchbook.denoising.noise_model import (
     grain_size,
     noise_of,
     plateau,
+    related_channels,
     signal_dependence,
 )
 from .stabilisation import Table
@@ -148,6 +149,10 @@ def _one_sigma(model: NoiseModel) -> float:
     white = np.all(model.spectra == 1) and np.array_equal(model.mixing, np.eye(len(model.mixing)))
     return float(deviations[0]) if white and not np.ptp(deviations) else 0.0
 
+# %% ../../nbs/02_denoising/21_blind.ipynb #c6fae463
+def _one_scene(image: CheckedImage) -> bool:
+    return image.colours <= 4 or len(related_channels(image.colour, most=image.colours)) == 1
+
 # %% ../../nbs/02_denoising/21_blind.ipynb #bf661a45
 def blind(
     image: ArrayLike,
@@ -177,7 +182,7 @@ def blind(
     amount, level = check_amount("strength", strength, zero=True), checked.data_range / 255
     model = noise_of(checked, noise, data_range)
     jpeg = compression_of(checked) if quantisation is None else quantisation or None
-    if jpeg is None and (sigma := _one_sigma(model)):
+    if jpeg is None and (sigma := _one_sigma(model)) and _one_scene(checked):
         own: dict[str, Callable[..., Image]] = {"collaborative": collaborative, "nlm": nlm}
         settings = {"workers": threads, "progress": progress, **layout, **(options or {})}
         return own[method](image, amount * sigma, **settings)

@@ -260,16 +260,17 @@ def _measure_together(pixels: Image, white: float) -> NoiseModel:
     return believed
 
 # %% ../../nbs/02_denoising/16_noise_model.ipynb #0dd8f4bb
-def related_channels(pixels: Image, linked: Image | bool = False) -> list[list[int]]:
+def related_channels(pixels: Image, linked: Image | bool = False, most: int = 8) -> list[list[int]]:
     """Group the channels whose detail is correlated, or which a matrix says are `linked`."""
     count = pixels.shape[2]
     blocks = sample_blocks(pixels, 8, 2000 if count > 1 else 1)
-    related = np.eye(count, dtype=bool) | linked | (blocks.shape[1] < 30)
+    related = np.eye(count, dtype=bool) | (blocks.shape[1] < 30)
     halves = blocks[..., :4].mean(axis=(2, 3)) - blocks[..., 4:].mean(axis=(2, 3))
     for detail in (halves, blocks[..., 0, 0] - blocks[..., 1, 1]):
         products = detail.astype(np.float64) @ detail.T
         related |= np.abs(products) > 0.4 * np.sqrt(np.outer(*[np.diag(products)] * 2))
-    groups, labels = connected_components(related)
+    runs = np.arange(count) * -(-count // most) // count  # of at most `most` neighbours
+    groups, labels = connected_components(related & (runs[:, None] == runs) | linked)
     return [np.flatnonzero(labels == group).tolist() for group in range(groups)]
 
 # %% ../../nbs/02_denoising/16_noise_model.ipynb #82a98c3c
