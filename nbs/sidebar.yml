@@ -365,6 +365,8 @@ website:
         text: Checking a written video
       - href: internals/io/30_gif.ipynb
         text: Writing GIF
+      - href: internals/io/31_library_warnings.ipynb
+        text: Warnings in one thread
     - section: Figures and widgets
       contents:
       - href: internals/viz/01_figures.ipynb

@@ -13,7 +13,7 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
-from ..core.arrays import Image, channels_last, check_image, white_level
+from ..core.arrays import Image, channels_last, check_amount, check_image, white_level
 from . import jpeg_webp_bmp, npy, pfm, png, tiff
 from .picture import Picture, exif_resolution
 
@@ -30,10 +30,33 @@ class Format:
     signature: bytes  # a regular expression
     read: Callable[[Path], Picture]
     write: Callable[[Path, Picture, int | None], None]
-    holds: str  # words: 16-bit, float, grey, alpha, cmyk, profile, dpi, exif, xmp
+    holds: str  # words: those of `_TYPES`, grey, alpha, cmyk, channels, and those of `_PARTS`
     longest_side: int = 2**31 - 1
     longest_block: int = 2**31 - 1  # of EXIF or XMP, in bytes
     dpi_range: tuple[float, float] = (0.1, 50_000_000)
+
+    def has(self, word: str) -> bool:
+        """Whether the format holds the thing that this word names."""
+        return word in self.holds.split()
+
+
+_TYPES = {
+    "uint8": "8-bit",
+    "uint16": "16-bit",
+    "uint32": "32-bit",
+    **dict.fromkeys(["int8", "int16", "int32"], "signed"),
+    "float16": "half",
+    "float32": "float",
+    "float64": "double",
+}
+_EVERY_TYPE = " ".join(dict.fromkeys(_TYPES.values()))
+_PARTS = {
+    "profile": "the colour profile",
+    "colour_tags": "the wide-gamut or HDR colour tags",
+    "dpi": "the resolution",
+    "exif": "EXIF",
+    "xmp": "XMP",
+}
 
 # %% ../../nbs/internals/io/08_formats.ipynb #798efd1a
 FORMATS = [
@@ -43,7 +66,7 @@ FORMATS = [
         rb"\x89PNG\r\n\x1a\n",
         png.read_png,
         png.write_png,
-        "16-bit grey alpha profile dpi exif xmp",
+        "8-bit 16-bit grey alpha profile dpi exif xmp",
         1_000_000,
     ),
     Format(
@@ -52,7 +75,7 @@ FORMATS = [
         rb"\xff\xd8\xff",
         jpeg_webp_bmp.read_jpeg,
         jpeg_webp_bmp.write_jpeg,
-        "grey cmyk profile dpi exif xmp",
+        "8-bit grey cmyk profile dpi exif xmp",
         65_500,
         65_504,
         (1, 65_535),
@@ -63,7 +86,7 @@ FORMATS = [
         rb"II[*+]\0|MM\0[*+]",
         tiff.read_tiff,
         tiff.write_tiff,
-        "16-bit float grey alpha cmyk profile dpi exif xmp",
+        f"{_EVERY_TYPE} grey alpha cmyk channels profile dpi exif xmp",
         dpi_range=(1e-9, 4e9),
     ),
     Format(
@@ -72,7 +95,7 @@ FORMATS = [
         rb"RIFF....WEBP",
         jpeg_webp_bmp.read_webp,
         jpeg_webp_bmp.write_webp,
-        "alpha profile exif xmp",
+        "8-bit alpha profile exif xmp",
         16_383,
     ),
     Format(
@@ -81,11 +104,16 @@ FORMATS = [
         rb"BM.{12}[\x0c-\x7c]\0\0\0",
         jpeg_webp_bmp.read_bmp,
         jpeg_webp_bmp.write_bmp,
-        "grey dpi",
+        "8-bit grey dpi",
     ),
     Format("PFM", (".pfm",), rb"P[fF]\s", pfm.read_pfm, pfm.write_pfm, "float grey"),
     Format(
-        "NumPy", (".npy",), rb"\x93NUMPY", npy.read_npy, npy.write_npy, "16-bit float grey alpha"
+        "NumPy",
+        (".npy",),
+        rb"\x93NUMPY",
+        npy.read_npy,
+        npy.write_npy,
+        f"{_EVERY_TYPE} grey alpha channels",
     ),
 ]
 
@@ -134,27 +162,60 @@ def cmyk_to_rgb(picture: Picture, data_range: float | None = None) -> Picture:
     rgb = _as_type(light[..., :3] * light[..., 3:] * (full / white), pixels.dtype)
     return replace(picture, pixels=rgb, cmyk=False, profile=None)
 
+# %% ../../nbs/internals/io/08_formats.ipynb #0adb895e
+def _stored_type(dtype: np.dtype[np.generic], target: Format) -> np.dtype[np.generic]:
+    if target.has(_TYPES[dtype.name]):
+        return dtype
+    if target.has("float") and (dtype.kind == "f" or not target.has("8-bit")):
+        return np.dtype(np.float32)
+    return np.dtype(np.uint16 if target.has("16-bit") else np.uint8)
+
+
+def _white(pixels: Image, target: Format, data_range: float | None) -> float:
+    if data_range is not None:
+        return check_amount("data_range", data_range)
+    floats = pixels.dtype.kind == "f"
+    if pixels.dtype.name in ("uint8", "uint16") or (
+        floats and np.abs(pixels).max(where=np.isfinite(pixels), initial=0) <= 8
+    ):
+        return white_level(pixels.dtype)
+    raise ValueError(
+        f"{target.name} cannot hold {'floats beyond 0 to 1' if floats else pixels.dtype.name}; "
+        "use .tif or .npy, or give the value of white as data_range (--data-range)"
+    )
+
+# %% ../../nbs/internals/io/08_formats.ipynb #ced70e4d
+def _fit_type(pixels: Image, target: Format, data_range: float | None) -> tuple[Image, list[str]]:
+    name, stored = pixels.dtype.name, _stored_type(pixels.dtype, target)
+    if stored == pixels.dtype:
+        return pixels, []
+    if stored.kind == "f":
+        shades = name in ("uint8", "uint16")
+        with np.errstate(over="ignore"):
+            floats = (pixels / white_level(name) if shades else pixels).astype(stored)
+        how = ", from 0 to 1" * shades
+        if np.isinf(floats).sum() > np.isinf(pixels).sum():
+            how = ", in which the largest are infinite"
+        return floats, [f"{name} pixels: written as float32{how}"]
+    with np.errstate(over="ignore"):
+        scaled = pixels / np.float32(_white(pixels, target, data_range))
+    clipped = ", clipped to black and white" if ((scaled < 0) | (scaled > 1)).any() else ""
+    depth = "float" if pixels.dtype.kind == "f" else "16-bit" if name == "uint16" else name
+    lost = [f"{depth} pixels: reduced to {8 * stored.itemsize} bits{clipped}"]
+    if np.isnan(scaled).any():
+        lost.append("NaN: written as black")
+    return _as_type(np.nan_to_num(scaled), stored), lost
+
 # %% ../../nbs/internals/io/08_formats.ipynb #29231bef
 def _fit_pixels(
-    original: Image, target: Format, cmyk: bool, white: float | None
+    original: Image, target: Format, alpha: bool, white: float | None
 ) -> tuple[Image, list[str]]:
-    pixels, holds, lost = channels_last(original), target.holds.split(), []
-    depth = {"uint8": None, "uint16": "16-bit"}.get(pixels.dtype.name, "float")
-    if target.name == "PFM" and pixels.dtype.name != "float32":
-        whole = pixels.dtype.kind == "u"
-        lost.append(f"{pixels.dtype.name} pixels: written as float32" + ", from 0 to 1" * whole)
-        pixels = (pixels / white_level(pixels.dtype)).astype(np.float32)
-    elif depth and depth not in holds:
-        bits = 16 if "16-bit" in holds else 8
-        scaled = pixels / np.float32(check_image(pixels, data_range=white).data_range)
-        clipped = ", clipped to black and white" if scaled.min() < 0 or scaled.max() > 1 else ""
-        lost.append(f"{depth} pixels: reduced to {bits} bits{clipped}")
-        pixels = _as_type(scaled, np.dtype(f"uint{bits}"))
-    if pixels.shape[2] in (2, 4) and not cmyk and "alpha" not in holds:
+    pixels, lost = _fit_type(channels_last(original), target, white)
+    if pixels.shape[2] in (2, 4) and alpha and not target.has("alpha"):
         lost.append("alpha: the picture was laid on white")
         scaled = pixels / np.float32(white_level(pixels.dtype))
         pixels = _as_type(scaled[..., :-1] * scaled[..., -1:] + 1 - scaled[..., -1:], pixels.dtype)
-    if pixels.shape[2] <= 2 and "grey" not in holds:
+    if pixels.shape[2] <= 2 and not target.has("grey"):
         lost.append("grey: written as RGB")
         pixels = pixels[..., [0, 0, *range(pixels.shape[2])]]
     keep_axis = pixels.shape[2] > 1 or (target.name == "NumPy" and original.ndim == 3)
@@ -162,21 +223,29 @@ def _fit_pixels(
     return np.ascontiguousarray(pixels if keep_axis else pixels[..., 0], native), lost
 
 # %% ../../nbs/internals/io/08_formats.ipynb #82956783
-def check_fits(picture: Picture, target: Format) -> None:
+def check_fits(picture: Picture, target: Format, data_range: float | None = None) -> None:
     """Refuse a picture that no conversion can fit into the format."""
-    height, width, _ = channels_last(picture.pixels).shape
+    pixels = channels_last(picture.pixels)
+    height, width, channels = pixels.shape
     if max(height, width) > target.longest_side:
         raise ValueError(
             f"{target.name} holds at most {target.longest_side} pixels a side, "
             f"and this image is {width}×{height}; use TIFF"
         )
+    if (channels > 4 or (picture.measured and channels in (2, 4))) and not target.has("channels"):
+        raise ValueError(
+            f"{target.name} cannot hold {channels} channels of measurements; use .tif or .npy"
+        )
+    stored = _stored_type(pixels.dtype, target)
+    if stored != pixels.dtype and stored.kind == "u":
+        _white(pixels if pixels.strides[0] else pixels[:1], target, data_range)  # blank: one row
 
-
+# %% ../../nbs/internals/io/08_formats.ipynb #8fcb3fb6
 def fit(
     picture: Picture, target: Format, data_range: float | None = None
 ) -> tuple[Picture, list[str]]:
     """The nearest picture that `target` can hold, and a sentence for each thing given up."""
-    check_fits(picture, target)
+    check_fits(picture, target, data_range)
     holds, lost = target.holds.split(), []
     if picture.cmyk and "cmyk" not in holds:
         had_profile, picture = picture.profile, cmyk_to_rgb(picture, data_range)
@@ -184,12 +253,11 @@ def fit(
         lost.append(
             "CMYK: converted to RGB" + ", without its profile, which is unusable" * unusable
         )
-    pixels, changes = _fit_pixels(picture.pixels, target, picture.cmyk, data_range)
+    pixels, changes = _fit_pixels(picture.pixels, target, picture.alpha, data_range)
     fitted = replace(
         picture, pixels=pixels, extras=[e for e in picture.extras if e.format == target.name]
     )
-    names = {"profile": "the colour profile", "dpi": "the resolution", "exif": "EXIF", "xmp": "XMP"}
-    for part, name in names.items():
+    for part, name in _PARTS.items():
         value = getattr(picture, part)
         too_big = part in ("exif", "xmp") and len(value or b"") > target.longest_block
         if part == "dpi" and value:

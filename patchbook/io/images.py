@@ -109,7 +109,7 @@ def picture_writer(
     """
     with blamed_on(path, "cannot write: "):
         target = format_of_name(Path(path))
-        check_fits(like, target)
+        check_fits(like, target, data_range)
         if quality is not None and check_count("quality", quality, least=1) > 100:
             raise ValueError(f"quality must be from 1 to 100; got {quality}")
     with safe_output(path, overwrite=overwrite) as draft:

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import io
 import struct
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -18,14 +17,14 @@ from PIL import BmpImagePlugin, JpegImagePlugin, WebPImagePlugin
 
 from ..core.quantisation import Quantisation
 from .picture import Extra, Picture, check_claimed_size
+from .quiet import thread_warnings
 
 # %% auto #0
 __all__ = ['read_jpeg', 'read_webp', 'read_bmp', 'write_jpeg', 'write_webp', 'write_bmp']
 
 # %% ../../nbs/internals/io/05_jpeg_webp_bmp.ipynb #428ccaec
 def _read(path: Path, decoder: Callable[[BinaryIO], Any]) -> tuple[Picture, Any]:
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about damaged EXIF, which `upright` reports
+    with path.open("rb") as file, thread_warnings("ignore"):  # `upright` reports damaged EXIF
         opened = decoder(file)
         check_claimed_size(opened.height, opened.width)
         wider = {"1": "L", "P": "RGB"}.get(opened.mode)

@@ -28,7 +28,7 @@ def read_npy(path: Path) -> Picture:
             shape, _, dtype = header(file)
         except ValueError as error:
             raise EOFError("its header is unreadable") from error
-        check_claimed_size(*(*shape, 1, 1)[:2])
+        check_claimed_size(*(*shape, 1, 1)[:3])
         channels_last(np.broadcast_to(np.zeros((), dtype), shape))
         if file.tell() + math.prod(shape) * dtype.itemsize > path.stat().st_size:
             raise EOFError("the file ends early")

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import re
 import struct
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
@@ -18,6 +17,7 @@ from PIL.ExifTags import IFD, Base
 
 from ..core.arrays import Image
 from ..core.quantisation import Quantisation
+from .quiet import thread_warnings
 
 # %% auto #0
 __all__ = ['ByteOrder', 'Extra', 'Picture', 'check_claimed_size', 'turn', 'directory_entries', 'parse_exif', 'exif_resolution',
@@ -46,6 +46,14 @@ class Picture:
     pages: int = 1  # in the file; only the first is read
     notes: list[str] = field(default_factory=list)  # what reading changed or left out
     quantisation: Quantisation | None = None  # how a JPEG file rounded these pixels
+    measured: bool = False  # the channels are measurements, so none of them is alpha
+    bits: int | None = None  # the file's depth, if it was stretched to fill 16 bits
+    colour_tags: tuple[int, int] | None = None  # H.273 primaries and transfer curve, if not sRGB
+
+    @property
+    def alpha(self) -> bool:
+        """Whether the last of 2 or 4 channels is alpha, as the methods' `alpha` option asks."""
+        return not (self.cmyk or self.measured)
 
     def leave_out(self, what: str) -> None:
         """Record that something in the file was not read."""
@@ -57,11 +65,16 @@ class Picture:
         return self.pages > 1 or any(note.endswith(": left out") for note in self.notes)
 
 # %% ../../nbs/internals/io/02_picture.ipynb #e58588b4
-def check_claimed_size(height: int, width: int) -> None:
+def check_claimed_size(height: int, width: int, channels: int = 1) -> None:
     """Refuse an image of over 500 megapixels, before any memory is spent on it."""
     if height * width > 500_000_000:
         raise ValueError(
             f"its header claims {width}×{height} pixels, which is over the limit of 500 megapixels"
+        )
+    if height * width * channels > 2_000_000_000:
+        raise ValueError(
+            f"its header claims {channels} channels of {width}×{height} pixels, "
+            "which is over the limit of 2 billion values"
         )
 
 # %% ../../nbs/internals/io/02_picture.ipynb #e4d5ce50
@@ -132,8 +145,7 @@ def _reset_orientation(original: bytes, swapped: bool) -> bytes:
 def parse_exif(exif: bytes) -> PIL.Image.Exif | None:
     """Pillow's view of a block of EXIF, or None if it is damaged."""
     tags = PIL.Image.Exif()
-    with warnings.catch_warnings(), suppress(SyntaxError, OSError, ValueError, struct.error):
-        warnings.simplefilter("ignore")
+    with thread_warnings("ignore"), suppress(SyntaxError, OSError, ValueError, struct.error):
         tags.load(exif)
         return tags if len(dict(tags)) or exif[8:10] == bytes(2) else None
     return None
