@@ -367,6 +367,20 @@ website:
         text: Writing GIF
       - href: internals/io/31_library_warnings.ipynb
         text: Warnings in one thread
+      - href: internals/io/32_xmp_claims.ipynb
+        text: What XMP claims about its file
+      - href: internals/io/33_avif_heic.ipynb
+        text: AVIF and HEIC
+      - href: internals/io/34_jpeg_xl.ipynb
+        text: JPEG XL
+      - href: internals/io/35_still_gif.ipynb
+        text: A GIF as a still picture
+      - href: internals/io/36_fits.ipynb
+        text: FITS
+      - href: internals/io/37_openexr.ipynb
+        text: OpenEXR
+      - href: internals/io/38_other_formats.ipynb
+        text: Formats that we only recognise
     - section: Figures and widgets
       contents:
       - href: internals/viz/01_figures.ipynb

@@ -14,11 +14,13 @@ import imagecodecs
 import numpy as np
 
 from ..core.arrays import Image, channels_last, check_amount, check_image, white_level
-from . import jpeg_webp_bmp, npy, pfm, png, tiff
+from . import exr, fits, heif, jpeg_webp_bmp, jpeg_xl, npy, pfm, png, still_gif, tiff
+from .other_formats import refuse_other_format
 from .picture import Picture, exif_resolution
+from .xmp import drop_false_claims
 
 # %% auto #0
-__all__ = ['FORMATS', 'Format', 'format_of_content', 'format_of_name', 'cmyk_to_rgb', 'check_fits', 'fit']
+__all__ = ['FORMATS', 'Format', 'format_of_content', 'format_of_file', 'format_of_name', 'cmyk_to_rgb', 'check_fits', 'fit']
 
 # %% ../../nbs/internals/io/08_formats.ipynb #b07d1095
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Format:
     longest_side: int = 2**31 - 1
     longest_block: int = 2**31 - 1  # of EXIF or XMP, in bytes
     dpi_range: tuple[float, float] = (0.1, 50_000_000)
+    ready: Callable[[], object] = bool  # raises an error if the format cannot be written here
+    finish: Callable[[Picture], tuple[Picture, list[str]]] | None = None  # the last step of `fit`
 
     def has(self, word: str) -> bool:
         """Whether the format holds the thing that this word names."""
@@ -66,7 +70,7 @@ FORMATS = [
         rb"\x89PNG\r\n\x1a\n",
         png.read_png,
         png.write_png,
-        "8-bit 16-bit grey alpha profile dpi exif xmp",
+        "8-bit 16-bit grey alpha profile colour_tags dpi exif xmp",
         1_000_000,
     ),
     Format(
@@ -117,6 +121,77 @@ FORMATS = [
     ),
 ]
 
+# %% ../../nbs/internals/io/08_formats.ipynb #8ce52f44
+def _no_heic(*_: object) -> None:
+    raise ValueError("HEIC is read but not written; use .avif, .jxl or .jpg (--format in a batch)")
+
+
+FORMATS += [
+    Format(
+        "AVIF",
+        (".avif",),
+        rb"....ftyp(?:....){0,8}avi[fs]",
+        heif.read_avif,
+        heif.write_avif,
+        "8-bit 16-bit grey alpha profile colour_tags exif xmp",
+        32_768,
+        finish=heif.fit_avif,
+    ),
+    Format(
+        "HEIC",
+        (".heic", ".heif", ".hif"),
+        rb"....ftyp(?:he[iv][cxms]|mif1|msf1)",
+        heif.read_heic,
+        _no_heic,
+        "",
+        ready=_no_heic,
+    ),
+    Format(
+        "JPEG XL",
+        (".jxl",),
+        rb"\xff\x0a|\0\0\0\x0cJXL ",
+        jpeg_xl.read_jpeg_xl,
+        jpeg_xl.write_jpeg_xl,
+        "8-bit 16-bit half float grey alpha profile exif xmp",
+        2**30,
+        ready=jpeg_xl.libjxl,
+        finish=jpeg_xl.fit_jpeg_xl,
+    ),
+    Format(
+        "GIF",
+        (".gif",),
+        rb"GIF8[79]a",
+        still_gif.read_gif,
+        still_gif.write_gif,
+        "8-bit grey alpha",
+        65_535,
+        finish=still_gif.fit_gif,
+    ),
+]
+
+# %% ../../nbs/internals/io/08_formats.ipynb #7a4dff54
+FORMATS += [
+    Format(
+        "FITS",
+        (".fits", ".fit", ".fts"),
+        rb"SIMPLE  =",
+        fits.read_fits,
+        fits.write_fits,
+        "8-bit 16-bit 32-bit signed float double grey alpha channels",
+        ready=fits.astropy_fits,
+        finish=fits.fit_fits,
+    ),
+    Format(
+        "OpenEXR",
+        (".exr",),
+        rb"v/1\x01",
+        exr.read_exr,
+        exr.write_exr,
+        "32-bit half float grey alpha channels",
+        finish=exr.fit_exr,
+    ),
+]
+
 # %% ../../nbs/internals/io/08_formats.ipynb #3b2014d1
 def format_of_content(head: bytes) -> Format:
     """The format of a file that starts with these bytes; 32 are enough."""
@@ -127,12 +202,22 @@ def format_of_content(head: bytes) -> Format:
     raise ValueError(f"not an image in a known format ({names})" if head else "the file is empty")
 
 
+def format_of_file(path: Path) -> Format:
+    """The format of an existing file. One that we know of and do not read is named in the error."""
+    with path.open("rb") as file:
+        head = file.read(1024)
+    if head:
+        names = (known.name for known in FORMATS if re.match(known.signature, head, re.DOTALL))
+        refuse_other_format(path, head, next(names, None))
+    return format_of_content(head)
+
+
 def format_of_name(path: Path) -> Format:
     """The format that a file's extension asks for, in any case."""
     for known in FORMATS:
         if path.suffix.lower() in known.suffixes:
             return known
-    suffixes = ", ".join(suffix for known in FORMATS for suffix in known.suffixes)
+    suffixes = ", ".join(suffix for known in FORMATS if known.holds for suffix in known.suffixes)
     raise ValueError(f"its extension names no known format; use one of {suffixes}")
 
 # %% ../../nbs/internals/io/08_formats.ipynb #03fba30c
@@ -225,6 +310,7 @@ def _fit_pixels(
 # %% ../../nbs/internals/io/08_formats.ipynb #82956783
 def check_fits(picture: Picture, target: Format, data_range: float | None = None) -> None:
     """Refuse a picture that no conversion can fit into the format."""
+    target.ready()
     pixels = channels_last(picture.pixels)
     height, width, channels = pixels.shape
     if max(height, width) > target.longest_side:
@@ -268,7 +354,13 @@ def fit(
         if value and (part not in holds or too_big or for_grey):
             changes.append(f"{name}{' of this size' * too_big}: left out")
             setattr(fitted, part, None)
+    if len(fitted.extras) < len(picture.extras):
+        fitted.notes = list(fitted.notes)
+        drop_false_claims(fitted)
     report = [f"{target.name} cannot hold {what}" for what in lost + changes]
+    if target.finish:
+        fitted, last = target.finish(fitted)
+        report += last
     foreign = dict.fromkeys(
         f"{e.format} {e.name}" for e in picture.extras if e.format != target.name
     )

@@ -21,11 +21,13 @@ from patchbook.io.formats import (
     check_fits,
     cmyk_to_rgb,
     fit,
-    format_of_content,
+    format_of_file,
     format_of_name,
 )
 from .picture import Picture, exif_resolution, upright
+from .quiet import thread_warnings
 from .safe import FileError, FilePath, blamed_on, safe_output
+from .xmp import drop_false_claims
 
 # %% auto #0
 __all__ = ['read_picture', 'FileWarning', 'read_image', 'picture_writer', 'write_picture', 'write_image']
@@ -33,9 +35,11 @@ __all__ = ['read_picture', 'FileWarning', 'read_image', 'picture_writer', 'write
 # %% ../../nbs/internals/io/09_images.ipynb #4a8ee5f2
 def _decode(path: Path, source: Format) -> Picture:
     try:
-        picture = source.read(path)
+        with thread_warnings("ignore"):
+            picture = source.read(path)
         picture.dpi = picture.dpi or exif_resolution(picture.exif)
         picture = upright(picture)
+        drop_false_claims(picture)
     except MemoryError as error:
         raise ValueError("there is not enough memory to decode it") from error
     except Exception as error:
@@ -57,9 +61,7 @@ def read_picture(path: FilePath) -> Picture:
     with blamed_on(path):
         if os.path.exists(path) and not os.path.isfile(path):
             raise ValueError("it is a folder or a device, not a file")
-        with open(path, "rb") as file:
-            source = format_of_content(file.read(32))
-        picture = _decode(Path(path), source)
+        picture = _decode(Path(path), format_of_file(Path(path)))
     if picture.pages > 1:
         picture.notes.append(_pages_left_out(picture))
     return picture
@@ -74,11 +76,12 @@ class FileWarning(UserWarning):
 
 
 def read_image(path: FilePath) -> Image:
-    """Read a PNG, JPEG, TIFF, WebP, BMP, PFM or .npy file as an upright array of its own depth.
+    """Read an image file as an upright array of its own type.
 
-    The format is told from the content. The result is (height, width) for grey, or has channels
-    last: grey and alpha, RGB, or RGBA. A `FileWarning` reports CMYK, which is converted to RGB, and
-    pages after the first, which are left out.
+    The format is told from the content: PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG XL, GIF, BMP, PFM,
+    OpenEXR, FITS or .npy. The result is (height, width) for grey, or has channels last. Samples of
+    10 or 12 bits are stretched to fill 16. A `FileWarning` reports CMYK, which is converted to RGB,
+    and pages after the first, which are left out.
 
     Raises:
         FileError: The file is missing, empty, damaged, not an image, or over 500 megapixels.
@@ -117,7 +120,10 @@ def picture_writer(
         def write(pixels: Image) -> list[str]:
             with blamed_on(path, "cannot write: "):
                 fitted, lost = fit(replace(like, pixels=pixels), target, data_range)
-                target.write(draft, fitted, quality)
+                try:
+                    target.write(draft, fitted, quality)
+                except RuntimeError as error:  # how the encoders' libraries refuse
+                    raise ValueError(f"the {target.name} encoder failed ({error})") from error
             return lost
 
         yield write
@@ -156,11 +162,12 @@ def write_image(
     A `FileWarning` reports anything that the format cannot hold, such as floats in a PNG.
 
     Args:
-        path: Ends in .png, .jpg, .jpeg, .tif, .tiff, .webp, .bmp, .pfm or .npy, in any case.
-        image: (height, width), or 1 to 4 channels last; uint8, uint16, float32 or float64.
+        path: Ends in .png, .jpg, .tif, .webp, .avif, .jxl, .gif, .bmp, .pfm, .exr, .fits or .npy.
+        image: (height, width), or with channels last; integers of up to 32 bits, or floats.
         overwrite: Whether an existing file may be replaced.
-        quality: From 1 to 100, for JPEG (95 by default) and WebP (lossless by default).
-        data_range: The value of white, used when the format needs fewer bits.
+        quality: From 1 to 100, for JPEG (95 by default), and for WebP, AVIF and JPEG XL
+            (lossless by default).
+        data_range: The value of white, used when the format cannot hold the array's type.
 
     Raises:
         FileError: The file cannot be written, or the array is not an image.

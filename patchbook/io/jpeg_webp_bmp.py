@@ -18,6 +18,7 @@ from PIL import BmpImagePlugin, JpegImagePlugin, WebPImagePlugin
 from ..core.quantisation import Quantisation
 from .picture import Extra, Picture, check_claimed_size
 from .quiet import thread_warnings
+from .xmp import GAIN_MAP
 
 # %% auto #0
 __all__ = ['read_jpeg', 'read_webp', 'read_bmp', 'write_jpeg', 'write_webp', 'write_bmp']
@@ -58,6 +59,7 @@ def _quantisation(opened: Any) -> Quantisation | None:
 # %% ../../nbs/internals/io/05_jpeg_webp_bmp.ipynb #f77bfd4d
 _KEPT = {"COM": "comments", "APP13": "IPTC captions"}
 _MORE_XMP = b"http://ns.adobe.com/xmp/extension/"
+_GAIN_MAPS = b"urn:iso:std:iso:ts:21496", b"adobe.com/hdr-gain-map/", b"apple.com/HDRGainMap/"
 _UNDERSTOOD = b"JFIF", b"Exif", b"ICC_PROFILE", b"http://ns.adobe.com/xap/", b"Adobe", b"MPF"
 
 
@@ -78,10 +80,12 @@ def read_jpeg(path: Path) -> Picture:
             picture.extras.append(Extra("JPEG", name, whole))
         elif not content.startswith(_UNDERSTOOD):
             picture.leave_out(f"its {segment} segment")
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 4096, 0))
-        if not file.read().rstrip(b"\0\n\r ").endswith(b"\xff\xd9"):
-            picture.leave_out("data after the picture, such as a motion photo's video")
+    data = path.read_bytes()
+    if any(mark in data for mark in _GAIN_MAPS) and data.count(b"\xff\xd8\xff") > 1:
+        picture.leave_out(GAIN_MAP)
+        picture.pages = max(picture.pages - 1, 1)
+    if not data[-4096:].rstrip(b"\0\n\r ").endswith(b"\xff\xd9"):
+        picture.leave_out("data after the picture, such as a motion photo's video")
     return picture
 
 # %% ../../nbs/internals/io/05_jpeg_webp_bmp.ipynb #c188f1a2

@@ -16,21 +16,32 @@ from .picture import Extra, Picture, check_claimed_size
 # %% auto #0
 __all__ = ['read_pfm', 'write_pfm']
 
+# %% ../../nbs/internals/io/07_pfm.ipynb #c7211afe
+def _start_of_values(head: bytes, end: int, by_length: int) -> int:
+    """Where the floats begin, after a header whose last number ends at `end`."""
+    if re.fullmatch(rb"[ \t]+|\r", head[end:by_length]) and head[end : end + 2] != b"\r\n":
+        return by_length
+    ending = re.match(rb"[ \t]*\r?\n|\s", head[end:])
+    if ending is None:
+        raise EOFError("its header is unreadable")
+    return end + ending.end()
+
 # %% ../../nbs/internals/io/07_pfm.ipynb #b2a28703
 def read_pfm(path: Path) -> Picture:
     """Read the stored values, top row first."""
     with path.open("rb") as file:
-        header = re.match(
-            rb"P([fF])\s+(\d+)\s+(\d+)\s+([-+]?[\d.]+(?:[eE][-+]?\d+)?)[ \t]*\r?\n", file.read(256)
-        )
+        head, size = file.read(256), path.stat().st_size
+        header = re.match(rb"P([fF])\s+(\d+)\s+(\d+)\s+([-+]?[\d.]+(?:[eE][-+]?\d+)?)", head)
         if header is None or not 0 < abs(unit := float(header[4])) < math.inf:
             raise EOFError("its header is unreadable")
         shape = (int(header[3]), int(header[2]), *([3] if header[1] == b"F" else []))
         check_claimed_size(*shape[:2])
-        spare = path.stat().st_size - header.end() - 4 * math.prod(shape)
+        by_length = size - 4 * math.prod(shape)
+        start = _start_of_values(head, header.end(), max(by_length, 0))
+        spare = by_length - start
         if spare < 0:
             raise EOFError("the file ends early")
-        file.seek(header.end())
+        file.seek(start)
         values = np.fromfile(file, "<f4" if unit < 0 else ">f4", math.prod(shape))
     picture = Picture(np.ascontiguousarray(values.reshape(shape)[::-1], np.float32))
     if abs(unit) != 1:

@@ -15,13 +15,13 @@ import numpy as np
 import PIL.Image
 from PIL.ExifTags import IFD, Base
 
-from ..core.arrays import Image
+from ..core.arrays import Image, white_level
 from ..core.quantisation import Quantisation
 from .quiet import thread_warnings
 
 # %% auto #0
 __all__ = ['ByteOrder', 'Extra', 'Picture', 'check_claimed_size', 'turn', 'directory_entries', 'parse_exif', 'exif_resolution',
-           'upright']
+           'upright', 'stretch', 'unpremultiply']
 
 # %% ../../nbs/internals/io/02_picture.ipynb #e148b053
 class Extra(NamedTuple):
@@ -47,7 +47,7 @@ class Picture:
     notes: list[str] = field(default_factory=list)  # what reading changed or left out
     quantisation: Quantisation | None = None  # how a JPEG file rounded these pixels
     measured: bool = False  # the channels are measurements, so none of them is alpha
-    bits: int | None = None  # the file's depth, if it was stretched to fill 16 bits
+    bits: int | None = None  # the file's depth, if it was stretched to fill the type
     colour_tags: tuple[int, int] | None = None  # H.273 primaries and transfer curve, if not sRGB
 
     @property
@@ -129,7 +129,8 @@ def _reset_orientation(original: bytes, swapped: bool) -> bytes:
     order: ByteOrder = "little" if exif[:2] == b"II" else "big"
     entries, end = directory_entries(exif, int.from_bytes(exif[4:8], order), order)
     mark = "<" if order == "little" else ">"
-    struct.pack_into(mark + "HIHH", exif, entries[Base.Orientation] + 2, 3, 1, 1, 0)
+    if Base.Orientation in entries:
+        struct.pack_into(mark + "HIHH", exif, entries[Base.Orientation] + 2, 3, 1, 1, 0)
     _erase_thumbnail(exif, end, order)
     if IFD.Exif in entries:
         at = entries[IFD.Exif] + 8
@@ -161,14 +162,8 @@ def exif_resolution(exif: bytes | None) -> tuple[float, float] | None:
         return None
     return (across, down) if across > 0 and down > 0 else None
 
-# %% ../../nbs/internals/io/02_picture.ipynb #45df7129
-def _upright_xmp(xmp: bytes, swapped: bool) -> bytes:
-    if swapped:
-        for across, down in _XMP_PAIRS:
-            xmp = down.join(part.replace(down, across) for part in xmp.split(across))
-    return re.sub(rb"(tiff:Orientation(?:=[\"']|>))\d", rb"\g<1>1", xmp)
-
-
+# %% ../../nbs/internals/io/02_picture.ipynb #8dd2d690
+_XMP_ORIENTATION = rb"(tiff:Orientation\s*(?:=\s*[\"']|>)\s*)(\d)"
 _XMP_PAIRS = [
     (b"exif:PixelXDimension", b"exif:PixelYDimension"),
     (b"tiff:ImageWidth", b"tiff:ImageLength"),
@@ -176,23 +171,62 @@ _XMP_PAIRS = [
 ]
 
 
-def upright(picture: Picture) -> Picture:
-    """Apply a picture's EXIF orientation to its pixels, and reset it to 1."""
-    if not picture.exif:
-        return picture
-    tags = parse_exif(picture.exif)
-    if tags is None:
-        return replace(picture, exif=None, notes=[*picture.notes, "its EXIF is damaged: left out"])
-    orientation = tags.get(Base.Orientation)
-    if not isinstance(orientation, int) or not 2 <= orientation <= 8:
-        return picture
+def _upright_xmp(xmp: bytes, swapped: bool) -> bytes:
+    if swapped:
+        for across, down in _XMP_PAIRS:
+            xmp = down.join(part.replace(down, across) for part in xmp.split(across))
+    return re.sub(_XMP_ORIENTATION, rb"\g<1>1", xmp)
+
+
+def _stated_orientation(picture: Picture) -> int:
+    stated = ((picture.exif and parse_exif(picture.exif)) or PIL.Image.Exif()).get(Base.Orientation)
+    if stated is None and (found := re.search(_XMP_ORIENTATION, picture.xmp or b"")):
+        stated = int(found[2])
+    return stated if isinstance(stated, int) and 1 <= stated <= 8 else 1
+
+# %% ../../nbs/internals/io/02_picture.ipynb #a1ad0151
+def upright(picture: Picture, orientation: int | None = None) -> Picture:
+    """Apply an orientation to a picture's pixels, and reset the one in its EXIF and XMP to 1.
+
+    By default the orientation is the one that the EXIF states, or failing that the XMP.
+    """
+    if picture.exif and parse_exif(picture.exif) is None:
+        picture = replace(
+            picture, exif=None, notes=[*picture.notes, "its EXIF is damaged: left out"]
+        )
+    stated = _stated_orientation(picture)
+    orientation = orientation or stated
     swapped = orientation >= 5
+    picture = replace(picture, xmp=picture.xmp and _upright_xmp(picture.xmp, swapped))
+    if orientation == stated == 1:
+        return picture
     return replace(
         picture,
         pixels=np.ascontiguousarray(turn(picture.pixels, orientation)),
         dpi=(picture.dpi[1], picture.dpi[0]) if swapped and picture.dpi else picture.dpi,
-        exif=_reset_orientation(picture.exif, swapped),
-        xmp=picture.xmp and _upright_xmp(picture.xmp, swapped),
+        exif=picture.exif and _reset_orientation(picture.exif, swapped),
         quantisation=picture.quantisation
         and _turned(picture.quantisation, picture.pixels.shape, orientation),
     )
+
+# %% ../../nbs/internals/io/02_picture.ipynb #83773cf3
+def stretch(picture: Picture, bits: int) -> None:
+    """Make whole numbers of this depth fill their type."""
+    pixels = picture.pixels
+    if bits != (full := 8 * pixels.itemsize):
+        top = 2**bits - 1
+        levels = np.rint(np.arange(top + 1) * ((2**full - 1) / top)).astype(pixels.dtype)
+        picture.pixels, picture.bits = levels[np.minimum(pixels, top)], bits
+        picture.notes.append(f"its {bits}-bit samples were stretched to {full} bits")
+
+
+def unpremultiply(picture: Picture) -> None:
+    """Divide the colours by alpha, where it is above 0."""
+    pixels, white = picture.pixels, white_level(picture.pixels.dtype)
+    plain = pixels.astype(np.float32)
+    alpha = plain[..., -1:] / white
+    np.divide(plain[..., :-1], alpha, out=plain[..., :-1], where=alpha > 0)
+    if pixels.dtype.kind == "u":
+        plain = np.rint(plain).clip(0, white)
+    too_bright = pixels.dtype == np.float16 and (np.isfinite(plain) & (abs(plain) > 65504)).any()
+    picture.pixels = plain if too_bright else plain.astype(pixels.dtype)

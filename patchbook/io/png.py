@@ -45,6 +45,11 @@ _KEPT = {
 }
 _LAPSING = b"sBIT", b"bKGD", b"hIST", b"sPLT", b"fcTL", b"fdAT", b"iDOT"
 _HEX_EXIF = b"Raw profile type exif\0", b"Raw profile type APP1\0"  # from older programs
+_HEX_XMP = b"Raw profile type xmp\0"
+
+
+def _from_hex(text: bytes) -> bytes:
+    return bytes.fromhex(b"".join(text.split()[2:]).decode())  # after a name and a length
 
 
 def _inflate(packed: bytes) -> bytes:
@@ -66,8 +71,14 @@ def _take_metadata(picture: Picture, kind: bytes, content: bytes) -> None:
             picture.leave_out("the shape of its pixels, which are not square")
     elif kind in (b"tEXt", b"zTXt") and content.startswith(_HEX_EXIF):
         text = content.split(b"\0", 1)[1]
-        digits = (_inflate(text[1:]) if kind == b"zTXt" else text).split()[2:]
-        picture.exif = bytes.fromhex(b"".join(digits).decode()).removeprefix(b"Exif\0\0")
+        text = _inflate(text[1:]) if kind == b"zTXt" else text
+        picture.exif = _from_hex(text).removeprefix(b"Exif\0\0")
+    elif kind in (b"tEXt", b"zTXt") and content.startswith((_XMP, _HEX_XMP)):
+        text = content.split(b"\0", 1)[1]
+        text = _inflate(text[1:]) if kind == b"zTXt" else text
+        picture.xmp = text if content.startswith(_XMP) else _from_hex(text)
+    elif kind == b"cICP" and content[2:] == b"\0\1" and content[:2] != b"\1\r":  # not sRGB
+        picture.colour_tags = content[0], content[1]
     elif kind == b"eXIf":
         picture.exif = content.removeprefix(b"Exif\0\0")
     elif kind == b"iTXt" and content.startswith(_XMP):
@@ -121,6 +132,8 @@ def write_png(path: Path, picture: Picture, quality: int | None = None) -> None:
     chunks = [extra.content for extra in picture.extras]
     if picture.profile:
         chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(picture.profile)))
+    if picture.colour_tags:
+        chunks.append((b"cICP", bytes([*picture.colour_tags, 0, 1])))
     if picture.dpi:
         per_metre = [round(dots / 0.0254) for dots in picture.dpi]
         chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
