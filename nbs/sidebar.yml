@@ -375,6 +375,10 @@ website:
         text: Writing GIF
       - href: internals/io/31_library_warnings.ipynb
         text: Warnings in one thread
+      - href: internals/io/32_descriptions.ipynb
+        text: What a TIFF's planes mean
+      - href: internals/io/33_stacks.ipynb
+        text: Stacks
     - section: Figures and widgets
       contents:
       - href: internals/viz/01_figures.ipynb
