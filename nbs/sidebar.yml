@@ -239,6 +239,8 @@ website:
       text: interpolation
     - href: api/io.qmd
       text: io
+    - href: api/jobs.qmd
+      text: jobs
     - href: api/motion.qmd
       text: motion
     - href: api/upscaling.qmd
@@ -251,6 +253,14 @@ website:
     style: docked
     collapse-level: 1
     contents:
+    - section: Arrays and machines
+      contents:
+      - href: internals/arrays/01_pillow.ipynb
+        text: Pillow's images
+      - href: internals/arrays/02_holes.ipynb
+        text: Missing pixels
+      - href: internals/arrays/03_origins.ipynb
+        text: There and back
     - section: Batches
       contents:
       - href: internals/batch/01_mirroring.ipynb
@@ -367,20 +377,36 @@ website:
         text: Writing GIF
       - href: internals/io/31_library_warnings.ipynb
         text: Warnings in one thread
-      - href: internals/io/32_xmp_claims.ipynb
+      - href: internals/io/32_descriptions.ipynb
+        text: What a TIFF's planes mean
+      - href: internals/io/33_stacks.ipynb
+        text: Stacks
+      - href: internals/io/34_xmp_claims.ipynb
         text: What XMP claims about its file
-      - href: internals/io/33_avif_heic.ipynb
+      - href: internals/io/35_avif_heic.ipynb
         text: AVIF and HEIC
-      - href: internals/io/34_jpeg_xl.ipynb
+      - href: internals/io/36_jpeg_xl.ipynb
         text: JPEG XL
-      - href: internals/io/35_still_gif.ipynb
+      - href: internals/io/37_still_gif.ipynb
         text: A GIF as a still picture
-      - href: internals/io/36_fits.ipynb
+      - href: internals/io/38_fits.ipynb
         text: FITS
-      - href: internals/io/37_openexr.ipynb
+      - href: internals/io/39_openexr.ipynb
         text: OpenEXR
-      - href: internals/io/38_other_formats.ipynb
+      - href: internals/io/40_other_formats.ipynb
         text: Formats that we only recognise
+    - section: Jobs
+      contents:
+      - href: internals/jobs/01_methods.ipynb
+        text: Methods and their options
+      - href: internals/jobs/02_denoise.ipynb
+        text: The denoising job
+      - href: internals/jobs/03_upscale.ipynb
+        text: The upscaling jobs
+      - href: internals/jobs/04_flow.ipynb
+        text: The motion job
+      - href: internals/jobs/05_frames.ipynb
+        text: The jobs on frames
     - section: Figures and widgets
       contents:
       - href: internals/viz/01_figures.ipynb
