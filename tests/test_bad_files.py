@@ -12,8 +12,8 @@ import patchbook as pb
 from patchbook.io.formats import FORMATS
 from patchbook.io.safe import FileError, safe_output
 
-SUFFIXES = [known.suffixes[0] for known in FORMATS]
-pytestmark = pytest.mark.filterwarnings("ignore:.*PFM cannot hold uint8")
+SUFFIXES = [known.suffixes[0] for known in FORMATS if known.holds]
+pytestmark = pytest.mark.filterwarnings("ignore::patchbook.io.images.FileWarning")
 
 
 def refusal(path):
@@ -37,6 +37,7 @@ def test_truncated(tmp_path, noisy, suffix):
     path = tmp_path / f"a{suffix}"
     pb.write_image(path, noisy)
     whole = path.read_bytes()
+    whole = whole.rstrip(b"\0") if suffix == ".fits" else whole  # padding is not missed
     for length in (20, 40, 100, len(whole) // 2, len(whole) - 30):
         path.write_bytes(whole[:length])
         assert "truncated or damaged" in refusal(path), length
@@ -75,6 +76,16 @@ def claim_900_megapixels(path):
         data = data.replace(b"80 64", b"30000 30000", 1)
     elif path.suffix == ".npy":
         data = data.replace(b"(64, 80, 3), }      ", b"(30000, 30000, 3), }")
+    elif path.suffix == ".avif":
+        struct.pack_into(">II", data, data.index(b"ispe") + 8, 30_000, 30_000)
+    elif path.suffix == ".jxl":  # a side of 30 bits, a ratio of 1, and defaults for the rest
+        data = b"\xff\x0a" + (0b110 | 29_999 << 3 | 0b11001 << 33).to_bytes(32, "little")
+    elif path.suffix == ".gif":
+        struct.pack_into("<HH", data, 6, 30_000, 30_000)
+    elif path.suffix == ".fits":
+        data = data.replace(b"    80 ", b" 30000 ", 1).replace(b"    64 ", b" 30000 ", 1)
+    elif path.suffix == ".exr":
+        struct.pack_into("<ii", data, data.index(b"dataWindow") + 29, 29_999, 29_999)
     else:
         with tifffile.TiffFile(path) as tiff:
             for code in (256, 257):
@@ -110,7 +121,7 @@ def test_arrays_that_are_not_images(tmp_path):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("a.gif", "extension"),
+        ("a.psd", "extension"),
         ("a", "extension"),
         ("no/a.png", "folder does not exist"),
         ("wide.webp", "16383"),

@@ -27,8 +27,12 @@ def read_depth(path: FilePath) -> Picture:
     if picture.pixels.ndim == 3:
         first, channels = picture.pixels[..., 0], picture.pixels.shape[2]
         colours = picture.pixels[..., : 3 if channels > 2 else 1]
-        if picture.cmyk or not np.array_equal(
-            colours, np.broadcast_to(first[..., None], colours.shape), equal_nan=True
+        if (
+            not (picture.alpha or channels == 3)
+            or channels > 4
+            or not np.array_equal(
+                colours, np.broadcast_to(first[..., None], colours.shape), equal_nan=True
+            )
         ):
             raise FileError(
                 f"{path}: it is a colour picture, and a depth map has one value a pixel"
@@ -61,17 +65,25 @@ def depth_writer(
     path: FilePath, like: Picture, scale: int, *, overwrite: bool = False
 ) -> Iterator[Callable[[Image], list[str]]]:
     """Like `picture_writer`, for the map `like` enlarged by `scale`, with its values unchanged."""
-    whole = like.pixels.dtype.kind == "u"
+    kind, whole = like.pixels.dtype, like.pixels.dtype.kind != "f"
+    small = not whole or max(-int(like.pixels.min()), int(like.pixels.max())) <= 2**24
+    exact = {"PNG": ".png"} if kind.name in ("uint8", "uint16") else {}
+    exact |= {"TIFF": ".tif"} | ({"PFM": ".pfm", "OpenEXR": ".exr"} if small else {})
+    exact |= {"FITS": ".fits", "NumPy": ".npy"}
     with blamed_on(path, "cannot write: "):
         target = format_of_name(Path(path)).name
-        if target not in ("TIFF", "PFM", "NumPy", "PNG" if whole else ""):
-            raise ValueError(
-                f"{target} would change the depths; use {'.png, ' * whole}.tif, .pfm or .npy"
-            )
+        if target not in exact:
+            *some, last = exact.values()
+            raise ValueError(f"{target} would change the depths; use {', '.join(some)} or {last}")
     dpi = like.dpi and (like.dpi[0] * scale, like.dpi[1] * scale)
     extras = [e for e in like.extras if e.format == "PFM" or (_is_no_data(e) and target == "TIFF")]
     kept = Picture(like.pixels, dpi=dpi, extras=extras)
-    parts = {"colour profile": like.profile, "EXIF": like.exif, "XMP": like.xmp}
+    parts = {
+        "colour profile": like.profile,
+        "colour tags": like.colour_tags,
+        "EXIF": like.exif,
+        "XMP": like.xmp,
+    }
     dropped = [name for name, part in parts.items() if part] + [
         f"no-data tag, so {hole_marker(like)} marks holes without saying so"
         if _is_no_data(e)
@@ -83,6 +95,9 @@ def depth_writer(
     with picture_writer(path, kept, overwrite=overwrite) as write:
         yield (
             lambda depths: (
-                notes + write(depths.astype(np.float32) if target == "PFM" and whole else depths)
+                notes
+                + write(
+                    depths.astype(np.float32) if target in ("PFM", "OpenEXR") and whole else depths
+                )
             )
         )

@@ -34,15 +34,12 @@ def astropy_fits() -> Any:
     return fits
 
 # %% ../../nbs/internals/io/38_fits.ipynb #8e76c554
-def _image_unit(units: Any, size: int) -> Any:
+def _image_unit(units: Any) -> Any:
     for unit in units:
         if unit.is_image and len(shape := unit.shape) >= 2 and math.prod(shape):
             check_claimed_size(*shape[-2:], math.prod(shape[:-2]))
             if sum(length > 1 for length in shape[:-2]) > 1:
                 raise ValueError(f"its array has the shape {shape}; save one cube or plane of it")
-            place = unit.fileinfo()
-            if place["datLoc"] + place["datSpan"] - 2879 > size:  # the padding may be missing
-                raise EOFError("the file ends early")
             return unit
     raise ValueError("it holds no image, only tables, spectra or a header")
 
@@ -60,18 +57,19 @@ def read_fits(path: Path) -> Picture:
         path.open("rb") as file,
         fits.open(file, memmap=False) as units,
     ):
-        unit = _image_unit(units, path.stat().st_size)
+        unit = _image_unit(units)
         headers = [units[0].header] * (unit is not units[0]) + [unit.header.copy()]
         others = [each.name or "unnamed" for each in units if each is not unit and each.size]
-        planes = unit.data.reshape(-1, *unit.shape[-2:])[:, _rows(unit.header)]
+        try:
+            planes = unit.data.reshape(-1, *unit.shape[-2:])[:, _rows(unit.header)]
+        except (ValueError, TypeError) as error:
+            raise EOFError("its pixels do not match its header") from error
     if planes.dtype.kind != "f" and isinstance(blank := headers[-1].get("BLANK"), int):
         holes = planes == blank + int(headers[-1].get("BZERO", 0))  # Astropy misses these
         planes = np.where(holes, np.float32("nan"), planes) if holes.any() else planes
-    kind = np.float64 if planes.itemsize == 8 else planes.dtype.newbyteorder("=")
+    kind = planes.dtype.newbyteorder("=")
     picture = Picture(np.ascontiguousarray(np.moveaxis(planes, 0, -1), kind), measured=True)
     picture.extras.append(Extra("FITS", "header", headers))
-    if planes.itemsize == 8 and planes.dtype.kind != "f":
-        picture.notes.append("its 64-bit integers were converted to floats")
     if others:
         picture.leave_out(f"its other images and tables ({', '.join(dict.fromkeys(others))})")
     if "BAYERPAT" in headers[-1] and len(planes) == 1:

@@ -13,7 +13,14 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
-from ..core.arrays import Image, channels_last, check_amount, check_image, white_level
+from patchbook.core.arrays import (
+    Image,
+    channels_last,
+    check_amount,
+    check_image,
+    known_white,
+    white_level,
+)
 from . import exr, fits, heif, jpeg_webp_bmp, jpeg_xl, npy, pfm, png, still_gif, tiff
 from .other_formats import refuse_other_format
 from .picture import Picture, exif_resolution
@@ -49,6 +56,7 @@ _TYPES = {
     "uint16": "16-bit",
     "uint32": "32-bit",
     **dict.fromkeys(["int8", "int16", "int32"], "signed"),
+    **dict.fromkeys(["int64", "uint64"], "64-bit"),
     "float16": "half",
     "float32": "float",
     "float64": "double",
@@ -177,7 +185,7 @@ FORMATS += [
         rb"SIMPLE  =",
         fits.read_fits,
         fits.write_fits,
-        "8-bit 16-bit 32-bit signed float double grey alpha channels",
+        "8-bit 16-bit 32-bit signed 64-bit float double grey alpha channels",
         ready=fits.astropy_fits,
         finish=fits.fit_fits,
     ),
@@ -242,7 +250,7 @@ def cmyk_to_rgb(picture: Picture, data_range: float | None = None) -> Picture:
             return replace(picture, pixels=rgb, cmyk=False, profile=srgb)
         except imagecodecs.CmsError:
             pass
-    full = check_image(pixels, data_range=data_range).data_range
+    full = known_white(check_image(pixels, data_range=data_range))
     light = 1 - pixels / np.float32(full)
     rgb = _as_type(light[..., :3] * light[..., 3:] * (full / white), pixels.dtype)
     return replace(picture, pixels=rgb, cmyk=False, profile=None)
@@ -295,7 +303,7 @@ def _fit_type(pixels: Image, target: Format, data_range: float | None) -> tuple[
 def _fit_pixels(
     original: Image, target: Format, alpha: bool, white: float | None
 ) -> tuple[Image, list[str]]:
-    pixels, lost = _fit_type(channels_last(original), target, white)
+    pixels, lost = _fit_type(channels_last(original, 2), target, white)
     if pixels.shape[2] in (2, 4) and alpha and not target.has("alpha"):
         lost.append("alpha: the picture was laid on white")
         scaled = pixels / np.float32(white_level(pixels.dtype))
@@ -311,7 +319,7 @@ def _fit_pixels(
 def check_fits(picture: Picture, target: Format, data_range: float | None = None) -> None:
     """Refuse a picture that no conversion can fit into the format."""
     target.ready()
-    pixels = channels_last(picture.pixels)
+    pixels = channels_last(picture.pixels, 2)
     height, width, channels = pixels.shape
     if max(height, width) > target.longest_side:
         raise ValueError(

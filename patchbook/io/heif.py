@@ -105,12 +105,16 @@ def read_avif(path: Path) -> Picture:
     properties = _properties(meta := _meta(data))
     with AvifImagePlugin.AvifImageFile(path) as opened:
         check_claimed_size(opened.height, opened.width)
-        picture = Picture(imagecodecs.avif_decode(data, 0), pages=opened.n_frames)
+        # Asked for one frame of several, imagecodecs writes past the end of its array.
+        pixels = np.array(opened) if opened.is_animated else imagecodecs.avif_decode(data)
+        picture = Picture(pixels, pages=opened.n_frames)
         picture.profile, picture.xmp = opened.info.get("icc_profile"), opened.info.get("xmp")
         picture.exif = opened.info.get("exif", b"").removeprefix(b"Exif\0\0") or None
-    if picture.pixels.dtype == np.uint16:
-        codec = dict(properties).get(b"av1C") or data[data.index(b"av1C") + 4 :]  # or a tile's
-        stretch(picture, 12 if codec[2] & 0x20 else 10)
+    depth = (dict(properties).get(b"av1C") or data[data.index(b"av1C") + 4 :])[2]  # or a tile's
+    if pixels.dtype == np.uint16:
+        stretch(picture, 12 if depth & 0x20 else 10)
+    elif depth & 0x40:
+        picture.notes.append("its first frame was reduced to 8 bits")
     if aperture := dict(properties).get(b"clap"):
         _crop(picture, aperture)
     _describe(picture, meta)

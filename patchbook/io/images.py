@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Image, channels_last, check_count
+from ..core.pillow import as_array
 from patchbook.io.formats import (
     Format,
     check_fits,
@@ -46,7 +47,7 @@ def _decode(path: Path, source: Format) -> Picture:
         if type(error) in (ValueError, TypeError):
             raise ValueError(f"cannot read this {source.name} file: {error}") from error
         raise ValueError(f"this {source.name} file is truncated or damaged ({error})") from error
-    channels_last(picture.pixels)
+    channels_last(picture.pixels, 2)
     if source.name != "NumPy" and picture.pixels.shape[2:] == (1,):
         picture.pixels = picture.pixels[..., 0]
     return picture
@@ -163,7 +164,7 @@ def write_image(
 
     Args:
         path: Ends in .png, .jpg, .tif, .webp, .avif, .jxl, .gif, .bmp, .pfm, .exr, .fits or .npy.
-        image: (height, width), or with channels last; integers of up to 32 bits, or floats.
+        image: (height, width), or with channels last; integers or floats; or a Pillow image.
         overwrite: Whether an existing file may be replaced.
         quality: From 1 to 100, for JPEG (95 by default), and for WebP, AVIF and JPEG XL
             (lossless by default).
@@ -172,8 +173,13 @@ def write_image(
     Raises:
         FileError: The file cannot be written, or the array is not an image.
     """
-    picture = Picture(np.asarray(image))
-    for note in write_picture(
-        path, picture, overwrite=overwrite, quality=quality, data_range=data_range
+    with blamed_on(path, "cannot write: "):
+        channels_last(array := as_array(image))
+    pixels, notes = np.asarray(array), []
+    if np.ma.is_masked(array):
+        blank = np.nan if pixels.dtype.kind == "f" else 0
+        pixels, notes = np.ma.filled(array, blank), [f"masked pixels were written as {blank}"]
+    for note in notes + write_picture(
+        path, Picture(pixels), overwrite=overwrite, quality=quality, data_range=data_range
     ):
         warnings.warn(f"{os.fspath(path)}: {note}", FileWarning, stacklevel=2)

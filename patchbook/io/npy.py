@@ -29,7 +29,15 @@ def read_npy(path: Path) -> Picture:
         except ValueError as error:
             raise EOFError("its header is unreadable") from error
         check_claimed_size(*(*shape, 1, 1)[:3])
-        channels_last(np.broadcast_to(np.zeros((), dtype), shape))
+        stand_in = np.broadcast_to(np.zeros((), dtype), shape)
+        channels_last(stand_in, 2)
+        try:
+            channels_last(stand_in)
+        except ValueError as error:  # its advice is for Python's callers
+            raise ValueError(
+                f"shape {shape} seems to have its channels or frames first; save it with "
+                "channels last, or as a TIFF stack"
+            ) from error
         if file.tell() + math.prod(shape) * dtype.itemsize > path.stat().st_size:
             raise EOFError("the file ends early")
     return Picture(np.load(path, allow_pickle=False).astype(dtype.newbyteorder("="), copy=False))

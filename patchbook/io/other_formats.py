@@ -57,7 +57,7 @@ _OTHERS = [
     ("a DPX or Cineon frame", rb"SDPX|XPDS|\x80\x2a\x5f\xd7", "dpx cin", _EXPORT),
     ("a Netpbm file", rb"P[1-7]\s+[#\dW]", "pbm pgm ppm pnm pam", _EXPORT),
     ("an icon or a texture", rb"icns|DDS |\xabKTX|qoif", "ico cur icns dds ktx tga qoi", _EXPORT),
-    ("an archive", rb"PK\3\4|\x1f\x8b\x08", "", "unpack it first"),
+    ("an archive", rb"PK\x03\x04|\x1f\x8b\x08", "", "unpack it first"),
 ]
 
 # %% ../../nbs/internals/io/40_other_formats.ipynb #d94a0317

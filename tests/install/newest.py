@@ -19,7 +19,9 @@ USUAL = [
     *("--numprocesses", "logical", "--maxprocesses", "4", "--dist", "loadfile"),
     "tests/video",
     "tests/test_bad_files.py",
+    "tests/test_file_properties.py",
     "tests/test_metadata.py",
+    "tests/test_more_formats.py",
     "tests/test_pixels_in_files.py",
 ]
 
@@ -71,7 +73,8 @@ def main(arguments: list[str]) -> int:
             return subprocess.run(command, cwd=folder, env=environment, check=check).returncode
 
         run(newest_python(), "-m", "venv", folder / "env")
-        wanted = ROOT, "pytest", "pytest-xdist"  # pip builds the wheel, and installs that
+        # pip builds the wheel, and installs that.
+        wanted = f"{ROOT}[fits]", "hypothesis", "pytest", "pytest-xdist"
         run(python, "-m", "pip", "install", "--quiet", "--no-compile", *wanted)
         run(python, "--version")
         run(python, "-m", "pip", "list", "--format", "freeze")
