@@ -301,6 +301,8 @@ website:
         text: Handing out the lessons
       - href: internals/commands/15_cli.ipynb
         text: The command line
+      - href: internals/commands/16_planes.ipynb
+        text: A picture or a stack
     - section: Sample data
       contents:
       - href: internals/datasets/01_bundled.ipynb

@@ -94,11 +94,11 @@ def _enlarge_settings(small: Picture, large: Picture, resize: Resize) -> None:
         tiff.keep(large, tiff.DESCRIPTION, description)
         large.notes += notes
 
-# %% ../../nbs/internals/io/11_enlarged_files.ipynb #6d0df08b
+# %% ../../nbs/internals/io/11_enlarged_files.ipynb #d10c8af9
 def _places_pixels(extra: Extra) -> bool:
-    return extra.name == "map coordinates" or (
-        extra.format == "PNG" and extra.content[0] in (b"sCAL", b"oFFs")
-    )
+    if extra.name == "map coordinates":
+        return bool(extra.content[0] != 42113)  # the value that marks unknown pixels still holds
+    return extra.format == "PNG" and extra.content[0] in (b"sCAL", b"oFFs")
 
 
 def enlarged_picture(

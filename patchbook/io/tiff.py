@@ -34,7 +34,7 @@ from .quiet import thread_warnings
 # %% auto #0
 __all__ = ['DESCRIPTION', 'DISPLAY', 'LOOKUP_TABLE', 'PIXEL_SIZE', 'CHANNELS', 'Directories', 'LARGEST_CLASSIC', 'check_page',
            'page_pixels', 'Setting', 'keep', 'settings', 'leave_out_description', 'read_tags', 'planes_claimed',
-           'read_tiff', 'attach', 'as_rational', 'for_imagej', 'write_page', 'write_tiff']
+           'ends_early', 'read_tiff', 'attach', 'as_rational', 'for_imagej', 'write_page', 'write_tiff']
 
 # %% ../../nbs/internals/io/04_tiff.ipynb #b920cf8c
 _COLOURS = {
@@ -342,7 +342,14 @@ def planes_claimed(page: Any) -> int:
         return 1  # Bio-Formats counts the samples of a pixel as images
     return max(images // int(page.shaped[0]), 1)
 
-# %% ../../nbs/internals/io/04_tiff.ipynb #62324525
+# %% ../../nbs/internals/io/04_tiff.ipynb #5b4b1024
+def ends_early(tiff: Any) -> bool:
+    """Whether the last page that can be read points to another."""
+    tiff.filehandle.seek(tiff.pages.next_page_offset)
+    link, size = tiff.filehandle.read(tiff.tiff.offsetsize), tiff.tiff.offsetsize
+    return any(link) or (len(link) < size and len(tiff.pages) > 1)
+
+
 def read_tiff(path: Path) -> Picture:
     """Read the first plane of a TIFF."""
     with tifffile.TiffFile(path) as tiff:
@@ -351,6 +358,8 @@ def read_tiff(path: Path) -> Picture:
         picture = page_pixels(page, page.asarray().reshape(page.shaped), _is_measured(page))
         read_tags(path, page, picture)
         picture.pages = len(tiff.pages) + planes_claimed(page) - 1 + len(page.subifds or ())
+        if ends_early(tiff):
+            picture.leave_out("any pages beyond the end of the file, which seems to be cut short")
         if picture.pages > 1 or any(each.linked for each in settings(picture, DESCRIPTION)):
             leave_out_description(picture, "which is of more than this plane")
         elif page.tags.valueof(Base.Orientation) in (5, 6, 7, 8):
