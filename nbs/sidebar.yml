@@ -387,6 +387,20 @@ website:
         text: What a TIFF's planes mean
       - href: internals/io/33_stacks.ipynb
         text: Stacks
+      - href: internals/io/34_xmp_claims.ipynb
+        text: What XMP claims about its file
+      - href: internals/io/35_avif_heic.ipynb
+        text: AVIF and HEIC
+      - href: internals/io/36_jpeg_xl.ipynb
+        text: JPEG XL
+      - href: internals/io/37_still_gif.ipynb
+        text: A GIF as a still picture
+      - href: internals/io/38_fits.ipynb
+        text: FITS
+      - href: internals/io/39_openexr.ipynb
+        text: OpenEXR
+      - href: internals/io/40_other_formats.ipynb
+        text: Formats that we only recognise
     - section: Jobs
       contents:
       - href: internals/jobs/01_methods.ipynb
