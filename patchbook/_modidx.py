@@ -1902,7 +1902,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                   'patchbook.io.gif.Palettes.__call__': ('internals/io/gif.html#palettes.__call__', 'patchbook/io/gif.py'),
                                   'patchbook.io.gif.Palettes.__init__': ('internals/io/gif.html#palettes.__init__', 'patchbook/io/gif.py'),
                                   'patchbook.io.gif.set_last_delay': ('internals/io/gif.html#set_last_delay', 'patchbook/io/gif.py')},
-            'patchbook.io.heif': { 'patchbook.io.heif._add_colours': ('internals/io/avif_heic.html#_add_colours', 'patchbook/io/heif.py'),
+            'patchbook.io.heif': { 'patchbook.io.heif._add_profile': ('internals/io/avif_heic.html#_add_profile', 'patchbook/io/heif.py'),
                                    'patchbook.io.heif._crop': ('internals/io/avif_heic.html#_crop', 'patchbook/io/heif.py'),
                                    'patchbook.io.heif._describe': ('internals/io/avif_heic.html#_describe', 'patchbook/io/heif.py'),
                                    'patchbook.io.heif._meta': ('internals/io/avif_heic.html#_meta', 'patchbook/io/heif.py'),

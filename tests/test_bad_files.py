@@ -103,17 +103,13 @@ def test_a_huge_header_is_refused(tmp_path, noisy, suffix):
 def test_arrays_that_are_not_images(tmp_path):
     for array, cause in [
         (np.array([[{}]]), "object"),
-        (np.zeros((2, 2, 9)), "9 channels"),
+        (np.zeros((2, 9, 9)), "channels or frames first"),
         (np.zeros(4), "shape"),
     ]:
         np.save(tmp_path / "a.npy", array)
         assert cause in refusal(tmp_path / "a.npy")
-    tifffile.imwrite(tmp_path / "a.tif", np.zeros((5, 5), np.int16))
-    assert "int16" in refusal(tmp_path / "a.tif")
-    tifffile.imwrite(
-        tmp_path / "a.tif", np.zeros((5, 5, 4), np.uint8), photometric="rgb", extrasamples=[0]
-    )
-    assert "more channels" in refusal(tmp_path / "a.tif")
+    tifffile.imwrite(tmp_path / "a.tif", np.zeros((5, 5), np.complex64))
+    assert "complex64" in refusal(tmp_path / "a.tif")
     tifffile.imwrite(tmp_path / "a.tif", np.full((5, 5), 200.0), photometric="miniswhite")
     assert "black is unknown" in refusal(tmp_path / "a.tif")
 

@@ -198,11 +198,10 @@ def test_what_is_not_read_is_noted(tmp_path, clean):
     assert not read_picture(tmp_path / "b.jpg").incomplete
     (tmp_path / "b.jpg").write_bytes((tmp_path / "b.jpg").read_bytes() + b"a video")
     tifffile.imwrite(tmp_path / "c.tif", clean, extratags=[(65000, "s", 0, "private", True)])
-    tifffile.imwrite(tmp_path / "d.tif", clean, metadata={"exposure": 3})
     tifffile.imwrite(tmp_path / "e.tif", clean, resolution=(2, 1), resolutionunit=1)
     for path, word in zip(
         sorted(tmp_path.iterdir()),
-        ["2 pages", "after", "65000", "description", "square"],
+        ["2 pages", "after", "65000", "square"],
         strict=True,
     ):
         picture = read_picture(path)

@@ -85,6 +85,13 @@ def test_deep_samples_fill_16_bits_and_return_to_their_depth(tmp_path, monkeypat
     assert np.array_equal(imagecodecs.avif_decode((tmp_path / "b.avif").read_bytes()), stored)
 
 
+def test_a_grey_avif_of_limited_range_is_expanded(tmp_path):
+    PIL.Image.fromarray(np.uint8([[0, 128, 255]])).save(
+        tmp_path / "a.avif", quality=100, subsampling="4:0:0", range="limited"
+    )
+    assert np.abs(pb.read_image(tmp_path / "a.avif") - np.array([[0, 128, 255]])).max() <= 1
+
+
 def test_16_bits_become_12_in_avif(tmp_path):
     with pytest.warns(FileWarning, match="reduced to 12"):
         pb.write_image(tmp_path / "a.avif", np.uint16([[0, 7, 9, 65535]]))

@@ -71,7 +71,11 @@ def _picture(channels: dict[str, Any]) -> Picture:
 # %% ../../nbs/internals/io/39_openexr.ipynb #ac4594b7
 _STORAGE = {"channels", "compression", "lineOrder", "tiles", "type", "chunkCount", "preview"}
 _STORAGE |= {"version", "dwaCompressionLevel", "dataWindow", "displayWindow"}
-_PLAIN = {"pixelAspectRatio": 1, "screenWindowCenter": (0, 0), "screenWindowWidth": 1}
+_PLAIN: dict[str, Any] = {
+    "pixelAspectRatio": 1,
+    "screenWindowCenter": (0, 0),
+    "screenWindowWidth": 1,
+}
 
 
 def read_exr(path: Path) -> Picture:

@@ -37,7 +37,7 @@ def astropy_fits() -> Any:
 def _image_unit(units: Any) -> Any:
     for unit in units:
         if unit.is_image and len(shape := unit.shape) >= 2 and math.prod(shape):
-            check_claimed_size(*shape[-2:], math.prod(shape[:-2]))
+            check_claimed_size(shape[-2], shape[-1], math.prod(shape[:-2]))
             if sum(length > 1 for length in shape[:-2]) > 1:
                 raise ValueError(f"its array has the shape {shape}; save one cube or plane of it")
             return unit

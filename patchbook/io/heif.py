@@ -142,19 +142,12 @@ def read_heic(path: Path) -> Picture:
     return upright(picture, orientation)
 
 # %% ../../nbs/internals/io/35_avif_heic.ipynb #54fdf942
-def _add_colours(meta: dict[bytes, bytes], picture: Picture) -> None:
+def _add_profile(meta: dict[bytes, bytes], profile: bytes) -> None:
     parts = dict(boxes(meta[b"iprp"]))
-    tags = struct.pack(">HH", *picture.colour_tags or ((2, 2) if picture.profile else (1, 13)))
-    listed = [
-        box(kind, b"nclx" + tags + content[8:] if kind == b"colr" else content)
-        for kind, content in boxes(parts[b"ipco"])
-    ]
-    table = bytearray(parts[b"ipma"])
-    if picture.profile:
-        listed.append(box(b"colr", b"prof" + picture.profile))
-        table.insert(11 + table[10], len(listed))
-        table[10] += 1  # the first item's count of properties
-    meta[b"iprp"] = box(b"ipco", b"".join(listed)) + box(b"ipma", bytes(table))
+    listed, table = parts[b"ipco"] + box(b"colr", b"prof" + profile), bytearray(parts[b"ipma"])
+    table.insert(11 + table[10], len(list(boxes(listed))))
+    table[10] += 1  # the first item's count of properties
+    meta[b"iprp"] = box(b"ipco", listed) + box(b"ipma", bytes(table))
 
 # %% ../../nbs/internals/io/35_avif_heic.ipynb #42299960
 _PLACE = struct.Struct(">HHHII")  # item, 0, 1, start, length
@@ -162,7 +155,8 @@ _PLACE = struct.Struct(">HHHII")  # item, 0, 1, start, length
 
 def _with_metadata(data: bytes, picture: Picture) -> bytes:
     top, meta = dict(boxes(data)), _meta(data)
-    _add_colours(meta, picture)
+    if picture.profile:
+        _add_profile(meta, picture.profile)
     places = _PLACE.iter_unpack(meta[b"iloc"][8:])
     items = {item: data[start : start + length] for item, _, _, start, length in places}
     exif = picture.exif and bytes(4) + picture.exif
@@ -198,5 +192,8 @@ def write_avif(path: Path, picture: Picture, quality: int | None = None) -> None
     if pixels.dtype == np.uint16:
         bits = 10 if (picture.bits or 16) <= 10 else 12
         pixels = np.rint(np.arange(65536) * ((2**bits - 1) / 65535)).astype(np.uint16)[pixels]
-    data = imagecodecs.avif_encode(pixels, quality or 100, bitspersample=bits, speed=8)
+    primaries, curve = picture.colour_tags or ((2, 2) if picture.profile else (1, 13))  # or sRGB
+    data = imagecodecs.avif_encode(
+        pixels, quality or 100, bitspersample=bits, speed=8, primaries=primaries, transfer=curve
+    )
     path.write_bytes(_with_metadata(bytes(data), picture))

@@ -78,7 +78,7 @@ def read_jpeg(path: Path) -> Picture:
         if name:
             whole = struct.pack(">HH", marker, len(content) + 2) + content
             picture.extras.append(Extra("JPEG", name, whole))
-        elif not content.startswith(_UNDERSTOOD):
+        elif not content.startswith(_UNDERSTOOD + _GAIN_MAPS):
             picture.leave_out(f"its {segment} segment")
     data = path.read_bytes()
     if any(mark in data for mark in _GAIN_MAPS) and data.count(b"\xff\xd8\xff") > 1:

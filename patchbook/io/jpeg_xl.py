@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import ctypes
 import ctypes.util
-import importlib
+import importlib.util
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -31,12 +31,10 @@ __all__ = ['libjxl', 'read_jpeg_xl', 'fit_jpeg_xl', 'write_jpeg_xl']
 @cache
 def libjxl() -> Any:
     """The library, or a `ValueError` that says how to get it."""
-    for find in (
-        lambda: importlib.import_module("imagecodecs._jpegxl").__file__,
-        lambda: ctypes.util.find_library("jxl"),
-    ):
-        with suppress(ImportError, OSError, AttributeError):
-            library = ctypes.CDLL(find() or "jxl")
+    module = importlib.util.find_spec("imagecodecs._jpegxl")
+    for place in module and module.origin, None:
+        with suppress(OSError, AttributeError):
+            library = ctypes.CDLL(place or ctypes.util.find_library("jxl") or "jxl")
             for name in "DecoderCreate", "EncoderCreate", "EncoderFrameSettingsCreate":
                 getattr(library, f"Jxl{name}").restype = c_void_p
             library.JxlEncoderDistanceFromQuality.restype = c_float

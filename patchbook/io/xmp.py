@@ -33,7 +33,7 @@ def _without(xmp: bytes, claims: dict[str, tuple[str, ...]]) -> bytes:
     document = minidom.parseString(xmp.rstrip(b"\0"))
     for element in document.getElementsByTagName("*"):
         if claim(element) and element.parentNode:
-            element.parentNode.removeChild(element)  # type: ignore[arg-type]
+            element.parentNode.removeChild(element)
         for attribute in list(element.attributes.values()):
             if claim(attribute) or (
                 attribute.prefix == "xmlns" and claims.get(attribute.value) == ("",)
