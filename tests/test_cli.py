@@ -61,10 +61,17 @@ def test_floats_of_another_range(patchbook, tmp_path, noisy):
     assert pb.psnr(pb.read_image(tmp_path / "out.png"), pb.denoise(noisy)) > 50
 
 
-def test_other_pages_are_reported_and_never_overwritten(patchbook, tmp_path, noisy):
-    tifffile.imwrite(tmp_path / "stack.tif", np.stack([noisy, noisy]))
+def test_a_stack_is_whole_or_reported_and_never_overwritten_by_less(patchbook, tmp_path, noisy):
+    tifffile.imwrite(
+        tmp_path / "stack.tif",
+        np.stack([noisy, noisy]),
+        extratags=[(65000, "s", 0, "private", True)],
+    )
     before = (tmp_path / "stack.tif").read_bytes()
-    assert "stack.tif: it has 2 pages" in patchbook("denoise stack.tif out.tif").stderr
+    assert "stack.tif: it has 2 pages" in patchbook("denoise stack.tif out.png").stderr
+    done = patchbook("denoise stack.tif out.tif --sigma 20")
+    assert done.stdout == "wrote out.tif (2 planes; sigma 20)\n"
+    assert np.array_equal(tifffile.imread(tmp_path / "out.tif"), [pb.denoise(noisy, 20)] * 2)
     assert patchbook("denoise stack.tif ./stack.tif --overwrite").returncode == 1
     assert (tmp_path / "stack.tif").read_bytes() == before
 
@@ -76,7 +83,7 @@ def test_other_pages_are_reported_and_never_overwritten(patchbook, tmp_path, noi
         ("denoise cut.png out.png", "cut.png: this PNG file is truncated"),
         ("denoise noisy.png cut.png", "cut.png: cannot write: it already exists"),
         ("denoise noisy.png noisy.png/out.png", "noisy.png/out.png: cannot write"),
-        ("denoise noisy.png out.gif", "out.gif: cannot write: its extension"),
+        ("denoise noisy.png out.xyz", "out.xyz: cannot write: its extension"),
         ("denoise noisy.png out.jpg --quality 101", "quality must be"),
         ("denoise noisy.png out.png --method blur", "choose from collaborative, nlm"),
         ("denoise noisy.png out.png --sigma -1", "sigma must be"),

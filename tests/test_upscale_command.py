@@ -7,6 +7,7 @@ import tifffile
 from PIL.ExifTags import IFD, Base
 
 import patchbook as pb
+from patchbook.commands.upscale import upscale
 from patchbook.datasets.scenes import licence_plate
 from patchbook.io.enlarged import enlarged_picture
 from patchbook.io.images import read_picture, write_picture
@@ -65,6 +66,38 @@ def test_metadata_that_counts_pixels_is_scaled(clean, endian):
     assert large.xmp == xmp.replace(b"80", b"200").replace(b"72", b"180")
 
 
+def test_each_axis_of_the_metadata_has_its_own_scale(clean):
+    xmp = b'<a exif:PixelXDimension="80" tiff:ImageLength="64" GPano:CroppedAreaLeftPixels="5">'
+    large = enlarged_picture(Picture(clean, exif=camera_data("<"), xmp=xmp), (128, 240))
+    tags = parse_exif(large.exif)
+    assert (tags[Base.XResolution], tags[Base.YResolution]) == (216, 144)
+    assert tags.get_ifd(IFD.Exif)[0x9214] == (120, 64, 30, 16)
+    assert large.xmp == xmp.replace(b"80", b"240").replace(b"64", b"128").replace(b"5", b"15")
+
+
+@pytest.mark.parametrize(
+    ("asked", "shape"),
+    [
+        ({"width": 200}, (160, 200)),
+        ({"height": 96}, (96, 120)),
+        ({"width": 240, "height": 128}, (128, 240)),
+    ],
+)
+def test_a_width_or_a_height_or_both(tmp_path, clean, asked, shape):
+    write_picture(tmp_path / "in.tif", Picture(clean, dpi=(100, 100)))
+    upscale(tmp_path / "in.tif", tmp_path / "out.tif", quiet=True, **asked)
+    written = read_picture(tmp_path / "out.tif")
+    size = asked.get("height"), asked.get("width")
+    assert written.pixels.shape[:2] == shape and written.dpi == (shape[1] / 0.8, shape[0] / 0.64)
+    assert np.array_equal(written.pixels, pb.upscale(clean, size=size))
+
+
+def test_nearest_repeats_pixels(tmp_path, clean):
+    pb.write_image(tmp_path / "in.png", clean)
+    upscale(tmp_path / "in.png", tmp_path / "out.png", 3, "nearest", quiet=True)
+    assert np.array_equal(pb.read_image(tmp_path / "out.png"), clean.repeat(3, 0).repeat(3, 1))
+
+
 def test_xmp_sizes_turn_with_the_picture(clean):
     tags = PIL.Image.Exif()
     tags[Base.Orientation] = 6
@@ -96,7 +129,10 @@ def test_map_coordinates_are_dropped_aloud_and_never_in_place(patchbook, tmp_pat
     [
         ("out.png --scale 1", "above 1"),
         ("out.png --scale nan", "above 1"),
-        ("out.png --scale 1000", "gigapixel"),
+        ("out.png --scale 1000", "80×64 pixels would become 80000×64000"),
+        ("out.png --scale 1e12", "the scale is far too large"),
+        ("out.png --scale 2 --width 100", "not both"),
+        ("out.png --height 64", "ask for a larger size"),
         ("out.webp --scale 300", "at most 16383"),
         ("out.png --scale 3 --method trellis", "powers of two"),
         ("out.png --method magic", "choose from"),

@@ -68,19 +68,19 @@ def _own_values(source: Path, values: Any, plane: Picture, channel: tuple[int, i
         )
     return values[place * samples : (place + 1) * samples]
 
-# %% ../../nbs/internals/commands/16_planes.ipynb #754dc97e
+# %% ../../nbs/internals/commands/16_planes.ipynb #d3bc1a22
 _ALL = "The last of 2 or 4 channels is not alpha: treat it like the others."
 AllChannels = Annotated[bool, typer.Option("--all-channels", help=_ALL)]
 
 
 def _read(source: Path, all_channels: bool) -> tuple[Picture, bool]:
     """A picture, and whether its own format can say that a channel is not alpha."""
-    from patchbook.io.formats import format_of_content
+    from patchbook.io.formats import format_of_file
     from patchbook.io.images import read_picture
 
     picture = read_picture(source)
-    with blamed_on(source), source.open("rb") as file:
-        known = format_of_content(file.read(32))
+    with blamed_on(source):
+        known = format_of_file(source)
     if picture.alpha and picture.pixels.shape[2:] in ((2,), (4,)):
         picture.measured = all_channels
         if known.name == "NumPy" and not all_channels:
