@@ -305,6 +305,18 @@ website:
         text: Handing out the lessons
       - href: internals/commands/15_cli.ipynb
         text: The command line
+      - href: internals/commands/16_planes.ipynb
+        text: A picture or a stack
+      - href: internals/commands/16_stages.ipynb
+        text: Stages
+      - href: internals/commands/17_denoising_stage.ipynb
+        text: Denoising frames
+      - href: internals/commands/18_resizing_stage.ipynb
+        text: Resizing frames
+      - href: internals/commands/19_diagnosis.ipynb
+        text: What a file needs
+      - href: internals/commands/20_restore_command.ipynb
+        text: The restore command
     - section: Sample data
       contents:
       - href: internals/datasets/01_bundled.ipynb
@@ -378,7 +390,37 @@ website:
       - href: internals/io/29_checking.ipynb
         text: Checking a written video
       - href: internals/io/30_gif.ipynb
-        text: Writing GIF
+        text: Writing GIF and APNG
+      - href: internals/io/31_excerpts.ipynb
+        text: Excerpts
+      - href: internals/io/31_library_warnings.ipynb
+        text: Warnings in one thread
+      - href: internals/io/32_descriptions.ipynb
+        text: What a TIFF's planes mean
+      - href: internals/io/32_pipes.ipynb
+        text: Pipes
+      - href: internals/io/33_stacks.ipynb
+        text: Stacks
+      - href: internals/io/33_stills.ipynb
+        text: Frames as images
+      - href: internals/io/34_slow_sound.ipynb
+        text: Sound in slow motion
+      - href: internals/io/34_xmp_claims.ipynb
+        text: What XMP claims about its file
+      - href: internals/io/35_avif_heic.ipynb
+        text: AVIF and HEIC
+      - href: internals/io/35_outputs.ipynb
+        text: Outputs of video
+      - href: internals/io/36_jpeg_xl.ipynb
+        text: JPEG XL
+      - href: internals/io/37_still_gif.ipynb
+        text: A GIF as a still picture
+      - href: internals/io/38_fits.ipynb
+        text: FITS
+      - href: internals/io/39_openexr.ipynb
+        text: OpenEXR
+      - href: internals/io/40_other_formats.ipynb
+        text: Formats that we only recognise
     - section: Jobs
       contents:
       - href: internals/jobs/01_methods.ipynb

@@ -13,12 +13,21 @@ from pathlib import Path
 import imagecodecs
 import numpy as np
 
-from ..core.arrays import Image, channels_last, check_image, white_level
-from . import jpeg_webp_bmp, npy, pfm, png, tiff
+from patchbook.core.arrays import (
+    Image,
+    channels_last,
+    check_amount,
+    check_image,
+    known_white,
+    white_level,
+)
+from . import exr, fits, heif, jpeg_webp_bmp, jpeg_xl, npy, pfm, png, still_gif, tiff
+from .other_formats import refuse_other_format
 from .picture import Picture, exif_resolution
+from .xmp import drop_false_claims
 
 # %% auto #0
-__all__ = ['FORMATS', 'Format', 'format_of_content', 'format_of_name', 'cmyk_to_rgb', 'check_fits', 'fit']
+__all__ = ['FORMATS', 'Format', 'format_of_content', 'format_of_file', 'format_of_name', 'cmyk_to_rgb', 'check_fits', 'fit']
 
 # %% ../../nbs/internals/io/08_formats.ipynb #b07d1095
 @dataclass(frozen=True)
@@ -30,10 +39,36 @@ class Format:
     signature: bytes  # a regular expression
     read: Callable[[Path], Picture]
     write: Callable[[Path, Picture, int | None], None]
-    holds: str  # words: 16-bit, float, grey, alpha, cmyk, profile, dpi, exif, xmp
+    holds: str  # words: those of `_TYPES`, grey, alpha, cmyk, channels, and those of `_PARTS`
     longest_side: int = 2**31 - 1
     longest_block: int = 2**31 - 1  # of EXIF or XMP, in bytes
     dpi_range: tuple[float, float] = (0.1, 50_000_000)
+    ready: Callable[[], object] = bool  # raises an error if the format cannot be written here
+    finish: Callable[[Picture], tuple[Picture, list[str]]] | None = None  # the last step of `fit`
+
+    def has(self, word: str) -> bool:
+        """Whether the format holds the thing that this word names."""
+        return word in self.holds.split()
+
+
+_TYPES = {
+    "uint8": "8-bit",
+    "uint16": "16-bit",
+    "uint32": "32-bit",
+    **dict.fromkeys(["int8", "int16", "int32"], "signed"),
+    **dict.fromkeys(["int64", "uint64"], "64-bit"),
+    "float16": "half",
+    "float32": "float",
+    "float64": "double",
+}
+_EVERY_TYPE = " ".join(dict.fromkeys(_TYPES.values()))
+_PARTS = {
+    "profile": "the colour profile",
+    "colour_tags": "the wide-gamut or HDR colour tags",
+    "dpi": "the resolution",
+    "exif": "EXIF",
+    "xmp": "XMP",
+}
 
 # %% ../../nbs/internals/io/08_formats.ipynb #798efd1a
 FORMATS = [
@@ -43,7 +78,7 @@ FORMATS = [
         rb"\x89PNG\r\n\x1a\n",
         png.read_png,
         png.write_png,
-        "16-bit grey alpha profile dpi exif xmp",
+        "8-bit 16-bit grey alpha profile colour_tags dpi exif xmp",
         1_000_000,
     ),
     Format(
@@ -52,7 +87,7 @@ FORMATS = [
         rb"\xff\xd8\xff",
         jpeg_webp_bmp.read_jpeg,
         jpeg_webp_bmp.write_jpeg,
-        "grey cmyk profile dpi exif xmp",
+        "8-bit grey cmyk profile dpi exif xmp",
         65_500,
         65_504,
         (1, 65_535),
@@ -63,7 +98,7 @@ FORMATS = [
         rb"II[*+]\0|MM\0[*+]",
         tiff.read_tiff,
         tiff.write_tiff,
-        "16-bit float grey alpha cmyk profile dpi exif xmp",
+        f"{_EVERY_TYPE} grey alpha cmyk channels profile dpi exif xmp",
         dpi_range=(1e-9, 4e9),
     ),
     Format(
@@ -72,7 +107,7 @@ FORMATS = [
         rb"RIFF....WEBP",
         jpeg_webp_bmp.read_webp,
         jpeg_webp_bmp.write_webp,
-        "alpha profile exif xmp",
+        "8-bit alpha profile exif xmp",
         16_383,
     ),
     Format(
@@ -81,11 +116,87 @@ FORMATS = [
         rb"BM.{12}[\x0c-\x7c]\0\0\0",
         jpeg_webp_bmp.read_bmp,
         jpeg_webp_bmp.write_bmp,
-        "grey dpi",
+        "8-bit grey dpi",
     ),
     Format("PFM", (".pfm",), rb"P[fF]\s", pfm.read_pfm, pfm.write_pfm, "float grey"),
     Format(
-        "NumPy", (".npy",), rb"\x93NUMPY", npy.read_npy, npy.write_npy, "16-bit float grey alpha"
+        "NumPy",
+        (".npy",),
+        rb"\x93NUMPY",
+        npy.read_npy,
+        npy.write_npy,
+        f"{_EVERY_TYPE} grey alpha channels",
+    ),
+]
+
+# %% ../../nbs/internals/io/08_formats.ipynb #8ce52f44
+def _no_heic(*_: object) -> None:
+    raise ValueError("HEIC is read but not written; use .avif, .jxl or .jpg (--format in a batch)")
+
+
+FORMATS += [
+    Format(
+        "AVIF",
+        (".avif",),
+        rb"....ftyp(?:....){0,8}avi[fs]",
+        heif.read_avif,
+        heif.write_avif,
+        "8-bit 16-bit grey alpha profile colour_tags exif xmp",
+        32_768,
+        finish=heif.fit_avif,
+    ),
+    Format(
+        "HEIC",
+        (".heic", ".heif", ".hif"),
+        rb"....ftyp(?:he[iv][cxms]|mif1|msf1)",
+        heif.read_heic,
+        _no_heic,
+        "",
+        ready=_no_heic,
+    ),
+    Format(
+        "JPEG XL",
+        (".jxl",),
+        rb"\xff\x0a|\0\0\0\x0cJXL ",
+        jpeg_xl.read_jpeg_xl,
+        jpeg_xl.write_jpeg_xl,
+        "8-bit 16-bit half float grey alpha profile exif xmp",
+        2**30,
+        ready=jpeg_xl.libjxl,
+        finish=jpeg_xl.fit_jpeg_xl,
+    ),
+    Format(
+        "GIF",
+        (".gif",),
+        rb"GIF8[79]a",
+        still_gif.read_gif,
+        still_gif.write_gif,
+        "8-bit grey alpha",
+        65_535,
+        finish=still_gif.fit_gif,
+    ),
+]
+
+# %% ../../nbs/internals/io/08_formats.ipynb #7a4dff54
+FORMATS += [
+    Format(
+        "FITS",
+        (".fits", ".fit", ".fts"),
+        rb"SIMPLE  =",
+        fits.read_fits,
+        fits.write_fits,
+        "8-bit 16-bit 32-bit signed 64-bit float double grey alpha channels",
+        ready=fits.astropy_fits,
+        finish=fits.fit_fits,
+    ),
+    Format(
+        "OpenEXR",
+        (".exr",),
+        rb"v/1\x01",
+        exr.read_exr,
+        exr.write_exr,
+        "32-bit half float grey alpha channels",
+        finish=exr.fit_exr,
     ),
 ]
 
@@ -99,12 +210,22 @@ def format_of_content(head: bytes) -> Format:
     raise ValueError(f"not an image in a known format ({names})" if head else "the file is empty")
 
 
+def format_of_file(path: Path) -> Format:
+    """The format of an existing file. One that we know of and do not read is named in the error."""
+    with path.open("rb") as file:
+        head = file.read(1024)
+    if head:
+        names = (known.name for known in FORMATS if re.match(known.signature, head, re.DOTALL))
+        refuse_other_format(path, head, next(names, None))
+    return format_of_content(head)
+
+
 def format_of_name(path: Path) -> Format:
     """The format that a file's extension asks for, in any case."""
     for known in FORMATS:
         if path.suffix.lower() in known.suffixes:
             return known
-    suffixes = ", ".join(suffix for known in FORMATS for suffix in known.suffixes)
+    suffixes = ", ".join(suffix for known in FORMATS if known.holds for suffix in known.suffixes)
     raise ValueError(f"its extension names no known format; use one of {suffixes}")
 
 # %% ../../nbs/internals/io/08_formats.ipynb #03fba30c
@@ -129,32 +250,65 @@ def cmyk_to_rgb(picture: Picture, data_range: float | None = None) -> Picture:
             return replace(picture, pixels=rgb, cmyk=False, profile=srgb)
         except imagecodecs.CmsError:
             pass
-    full = check_image(pixels, data_range=data_range).data_range
+    full = known_white(check_image(pixels, data_range=data_range))
     light = 1 - pixels / np.float32(full)
     rgb = _as_type(light[..., :3] * light[..., 3:] * (full / white), pixels.dtype)
     return replace(picture, pixels=rgb, cmyk=False, profile=None)
 
+# %% ../../nbs/internals/io/08_formats.ipynb #0adb895e
+def _stored_type(dtype: np.dtype[np.generic], target: Format) -> np.dtype[np.generic]:
+    if target.has(_TYPES[dtype.name]):
+        return dtype
+    if target.has("float") and (dtype.kind == "f" or not target.has("8-bit")):
+        return np.dtype(np.float32)
+    return np.dtype(np.uint16 if target.has("16-bit") else np.uint8)
+
+
+def _white(pixels: Image, target: Format, data_range: float | None) -> float:
+    if data_range is not None:
+        return check_amount("data_range", data_range)
+    floats = pixels.dtype.kind == "f"
+    if pixels.dtype.name in ("uint8", "uint16") or (
+        floats and np.abs(pixels).max(where=np.isfinite(pixels), initial=0) <= 8
+    ):
+        return white_level(pixels.dtype)
+    raise ValueError(
+        f"{target.name} cannot hold {'floats beyond 0 to 1' if floats else pixels.dtype.name}; "
+        "use .tif or .npy, or give the value of white as data_range (--data-range)"
+    )
+
+# %% ../../nbs/internals/io/08_formats.ipynb #ced70e4d
+def _fit_type(pixels: Image, target: Format, data_range: float | None) -> tuple[Image, list[str]]:
+    name, stored = pixels.dtype.name, _stored_type(pixels.dtype, target)
+    if stored == pixels.dtype:
+        return pixels, []
+    if stored.kind == "f":
+        shades = name in ("uint8", "uint16")
+        with np.errstate(over="ignore"):
+            floats = (pixels / white_level(name) if shades else pixels).astype(stored)
+        how = ", from 0 to 1" * shades
+        if np.isinf(floats).sum() > np.isinf(pixels).sum():
+            how = ", in which the largest are infinite"
+        return floats, [f"{name} pixels: written as float32{how}"]
+    with np.errstate(over="ignore"):
+        scaled = pixels / np.float32(_white(pixels, target, data_range))
+    clipped = ", clipped to black and white" if ((scaled < 0) | (scaled > 1)).any() else ""
+    depth = "float" if pixels.dtype.kind == "f" else "16-bit" if name == "uint16" else name
+    lost = [f"{depth} pixels: reduced to {8 * stored.itemsize} bits{clipped}"]
+    if np.isnan(scaled).any():
+        lost.append("NaN: written as black")
+    return _as_type(np.nan_to_num(scaled), stored), lost
+
 # %% ../../nbs/internals/io/08_formats.ipynb #29231bef
 def _fit_pixels(
-    original: Image, target: Format, cmyk: bool, white: float | None
+    original: Image, target: Format, alpha: bool, white: float | None
 ) -> tuple[Image, list[str]]:
-    pixels, holds, lost = channels_last(original), target.holds.split(), []
-    depth = {"uint8": None, "uint16": "16-bit"}.get(pixels.dtype.name, "float")
-    if target.name == "PFM" and pixels.dtype.name != "float32":
-        whole = pixels.dtype.kind == "u"
-        lost.append(f"{pixels.dtype.name} pixels: written as float32" + ", from 0 to 1" * whole)
-        pixels = (pixels / white_level(pixels.dtype)).astype(np.float32)
-    elif depth and depth not in holds:
-        bits = 16 if "16-bit" in holds else 8
-        scaled = pixels / np.float32(check_image(pixels, data_range=white).data_range)
-        clipped = ", clipped to black and white" if scaled.min() < 0 or scaled.max() > 1 else ""
-        lost.append(f"{depth} pixels: reduced to {bits} bits{clipped}")
-        pixels = _as_type(scaled, np.dtype(f"uint{bits}"))
-    if pixels.shape[2] in (2, 4) and not cmyk and "alpha" not in holds:
+    pixels, lost = _fit_type(channels_last(original, 2), target, white)
+    if pixels.shape[2] in (2, 4) and alpha and not target.has("alpha"):
         lost.append("alpha: the picture was laid on white")
         scaled = pixels / np.float32(white_level(pixels.dtype))
         pixels = _as_type(scaled[..., :-1] * scaled[..., -1:] + 1 - scaled[..., -1:], pixels.dtype)
-    if pixels.shape[2] <= 2 and "grey" not in holds:
+    if pixels.shape[2] <= 2 and not target.has("grey"):
         lost.append("grey: written as RGB")
         pixels = pixels[..., [0, 0, *range(pixels.shape[2])]]
     keep_axis = pixels.shape[2] > 1 or (target.name == "NumPy" and original.ndim == 3)
@@ -162,21 +316,30 @@ def _fit_pixels(
     return np.ascontiguousarray(pixels if keep_axis else pixels[..., 0], native), lost
 
 # %% ../../nbs/internals/io/08_formats.ipynb #82956783
-def check_fits(picture: Picture, target: Format) -> None:
+def check_fits(picture: Picture, target: Format, data_range: float | None = None) -> None:
     """Refuse a picture that no conversion can fit into the format."""
-    height, width, _ = channels_last(picture.pixels).shape
+    target.ready()
+    pixels = channels_last(picture.pixels, 2)
+    height, width, channels = pixels.shape
     if max(height, width) > target.longest_side:
         raise ValueError(
             f"{target.name} holds at most {target.longest_side} pixels a side, "
             f"and this image is {width}×{height}; use TIFF"
         )
+    if (channels > 4 or (picture.measured and channels in (2, 4))) and not target.has("channels"):
+        raise ValueError(
+            f"{target.name} cannot hold {channels} channels of measurements; use .tif or .npy"
+        )
+    stored = _stored_type(pixels.dtype, target)
+    if stored != pixels.dtype and stored.kind == "u":
+        _white(pixels if pixels.strides[0] else pixels[:1], target, data_range)  # blank: one row
 
-
+# %% ../../nbs/internals/io/08_formats.ipynb #8fcb3fb6
 def fit(
     picture: Picture, target: Format, data_range: float | None = None
 ) -> tuple[Picture, list[str]]:
     """The nearest picture that `target` can hold, and a sentence for each thing given up."""
-    check_fits(picture, target)
+    check_fits(picture, target, data_range)
     holds, lost = target.holds.split(), []
     if picture.cmyk and "cmyk" not in holds:
         had_profile, picture = picture.profile, cmyk_to_rgb(picture, data_range)
@@ -184,12 +347,11 @@ def fit(
         lost.append(
             "CMYK: converted to RGB" + ", without its profile, which is unusable" * unusable
         )
-    pixels, changes = _fit_pixels(picture.pixels, target, picture.cmyk, data_range)
+    pixels, changes = _fit_pixels(picture.pixels, target, picture.alpha, data_range)
     fitted = replace(
         picture, pixels=pixels, extras=[e for e in picture.extras if e.format == target.name]
     )
-    names = {"profile": "the colour profile", "dpi": "the resolution", "exif": "EXIF", "xmp": "XMP"}
-    for part, name in names.items():
+    for part, name in _PARTS.items():
         value = getattr(picture, part)
         too_big = part in ("exif", "xmp") and len(value or b"") > target.longest_block
         if part == "dpi" and value:
@@ -200,7 +362,13 @@ def fit(
         if value and (part not in holds or too_big or for_grey):
             changes.append(f"{name}{' of this size' * too_big}: left out")
             setattr(fitted, part, None)
+    if len(fitted.extras) < len(picture.extras):
+        fitted.notes = list(fitted.notes)
+        drop_false_claims(fitted)
     report = [f"{target.name} cannot hold {what}" for what in lost + changes]
+    if target.finish:
+        fitted, last = target.finish(fitted)
+        report += last
     foreign = dict.fromkeys(
         f"{e.format} {e.name}" for e in picture.extras if e.format != target.name
     )

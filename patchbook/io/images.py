@@ -16,16 +16,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Image, channels_last, check_count
+from ..core.pillow import as_array
 from patchbook.io.formats import (
     Format,
     check_fits,
     cmyk_to_rgb,
     fit,
-    format_of_content,
+    format_of_file,
     format_of_name,
 )
 from .picture import Picture, exif_resolution, upright
+from .quiet import thread_warnings
 from .safe import FileError, FilePath, blamed_on, safe_output
+from .xmp import drop_false_claims
 
 # %% auto #0
 __all__ = ['read_picture', 'FileWarning', 'read_image', 'picture_writer', 'write_picture', 'write_image']
@@ -33,16 +36,18 @@ __all__ = ['read_picture', 'FileWarning', 'read_image', 'picture_writer', 'write
 # %% ../../nbs/internals/io/09_images.ipynb #4a8ee5f2
 def _decode(path: Path, source: Format) -> Picture:
     try:
-        picture = source.read(path)
+        with thread_warnings("ignore"):
+            picture = source.read(path)
         picture.dpi = picture.dpi or exif_resolution(picture.exif)
         picture = upright(picture)
+        drop_false_claims(picture)
     except MemoryError as error:
         raise ValueError("there is not enough memory to decode it") from error
     except Exception as error:
         if type(error) in (ValueError, TypeError):
             raise ValueError(f"cannot read this {source.name} file: {error}") from error
         raise ValueError(f"this {source.name} file is truncated or damaged ({error})") from error
-    channels_last(picture.pixels)
+    channels_last(picture.pixels, 2)
     if source.name != "NumPy" and picture.pixels.shape[2:] == (1,):
         picture.pixels = picture.pixels[..., 0]
     return picture
@@ -57,9 +62,7 @@ def read_picture(path: FilePath) -> Picture:
     with blamed_on(path):
         if os.path.exists(path) and not os.path.isfile(path):
             raise ValueError("it is a folder or a device, not a file")
-        with open(path, "rb") as file:
-            source = format_of_content(file.read(32))
-        picture = _decode(Path(path), source)
+        picture = _decode(Path(path), format_of_file(Path(path)))
     if picture.pages > 1:
         picture.notes.append(_pages_left_out(picture))
     return picture
@@ -74,11 +77,12 @@ class FileWarning(UserWarning):
 
 
 def read_image(path: FilePath) -> Image:
-    """Read a PNG, JPEG, TIFF, WebP, BMP, PFM or .npy file as an upright array of its own depth.
+    """Read an image file as an upright array of its own type.
 
-    The format is told from the content. The result is (height, width) for grey, or has channels
-    last: grey and alpha, RGB, or RGBA. A `FileWarning` reports CMYK, which is converted to RGB, and
-    pages after the first, which are left out.
+    The format is told from the content: PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG XL, GIF, BMP, PFM,
+    OpenEXR, FITS or .npy. The result is (height, width) for grey, or has channels last. Samples of
+    10 or 12 bits are stretched to fill 16. A `FileWarning` reports CMYK, which is converted to RGB,
+    and pages after the first, which are left out.
 
     Raises:
         FileError: The file is missing, empty, damaged, not an image, or over 500 megapixels.
@@ -109,7 +113,7 @@ def picture_writer(
     """
     with blamed_on(path, "cannot write: "):
         target = format_of_name(Path(path))
-        check_fits(like, target)
+        check_fits(like, target, data_range)
         if quality is not None and check_count("quality", quality, least=1) > 100:
             raise ValueError(f"quality must be from 1 to 100; got {quality}")
     with safe_output(path, overwrite=overwrite) as draft:
@@ -117,7 +121,10 @@ def picture_writer(
         def write(pixels: Image) -> list[str]:
             with blamed_on(path, "cannot write: "):
                 fitted, lost = fit(replace(like, pixels=pixels), target, data_range)
-                target.write(draft, fitted, quality)
+                try:
+                    target.write(draft, fitted, quality)
+                except RuntimeError as error:  # how the encoders' libraries refuse
+                    raise ValueError(f"the {target.name} encoder failed ({error})") from error
             return lost
 
         yield write
@@ -156,17 +163,23 @@ def write_image(
     A `FileWarning` reports anything that the format cannot hold, such as floats in a PNG.
 
     Args:
-        path: Ends in .png, .jpg, .jpeg, .tif, .tiff, .webp, .bmp, .pfm or .npy, in any case.
-        image: (height, width), or 1 to 4 channels last; uint8, uint16, float32 or float64.
+        path: Ends in .png, .jpg, .tif, .webp, .avif, .jxl, .gif, .bmp, .pfm, .exr, .fits or .npy.
+        image: (height, width), or with channels last; integers or floats; or a Pillow image.
         overwrite: Whether an existing file may be replaced.
-        quality: From 1 to 100, for JPEG (95 by default) and WebP (lossless by default).
-        data_range: The value of white, used when the format needs fewer bits.
+        quality: From 1 to 100, for JPEG (95 by default), and for WebP, AVIF and JPEG XL
+            (lossless by default).
+        data_range: The value of white, used when the format cannot hold the array's type.
 
     Raises:
         FileError: The file cannot be written, or the array is not an image.
     """
-    picture = Picture(np.asarray(image))
-    for note in write_picture(
-        path, picture, overwrite=overwrite, quality=quality, data_range=data_range
+    with blamed_on(path, "cannot write: "):
+        channels_last(array := as_array(image))
+    pixels, notes = np.asarray(array), []
+    if np.ma.is_masked(array):
+        blank = np.nan if pixels.dtype.kind == "f" else 0
+        pixels, notes = np.ma.filled(array, blank), [f"masked pixels were written as {blank}"]
+    for note in notes + write_picture(
+        path, Picture(pixels), overwrite=overwrite, quality=quality, data_range=data_range
     ):
         warnings.warn(f"{os.fspath(path)}: {note}", FileWarning, stacklevel=2)
