@@ -23,7 +23,7 @@ _HERE = Path("api/page.qmd")
 def page_of(module: str) -> str:
     """The name of the page that describes a module."""
     _, first, *rest = module.split(".")
-    return first if rest or first == "cli" else "patchbook"
+    return first if (rest and first != "jobs") or first == "cli" else "patchbook"
 
 
 def address(module: str, anchor: str, source: Path) -> str:
@@ -134,6 +134,14 @@ def _entry(item: Any, level: int) -> Iterator[str]:
             yield from _entry(each, level + 1)
 
 
+def _gathered() -> Iterator[str]:
+    """A link to each job, which also answers to its name in `patchbook.api`."""
+    for name, each in _package()["api"].members.items():
+        if name in patchbook.__all__:
+            where = address(each.final_target.module.path, each.final_target.path, _HERE)
+            yield f"- [`{name}`]({where}){{#{each.path}}}"
+
+
 def _command_help() -> Iterator[str]:
     from patchbook.cli import app
 
@@ -180,6 +188,8 @@ def page(name: str) -> str:
         short = module.removeprefix("patchbook.")
         blocks += [f"## {short} {{#{module}}}", *_described(_package()[short])]
         blocks.append(f"Built step by step in {lesson.link(_HERE)}.")
+        if short == "api":
+            blocks.append("\n".join(_gathered()))
         for each in members(module):
             blocks += _entry(each, 3)
     # A docstring is plain text with backticks, so it holds no citations, maths or HTML.

@@ -239,8 +239,6 @@ website:
       text: interpolation
     - href: api/io.qmd
       text: io
-    - href: api/jobs.qmd
-      text: jobs
     - href: api/motion.qmd
       text: motion
     - href: api/upscaling.qmd

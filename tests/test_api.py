@@ -185,14 +185,15 @@ def test_each_public_name_has_an_example_that_runs_and_a_reference(name, tmp_pat
     assert not doctest.DocTestRunner(verbose=False).run(example, out=report.append).failed, report[
         0
     ]
-    assert re.search(r"^References:\n    - \w", text, re.M)
+    assert re.search(r"^References:\n    - \S", text, re.M)
 
 
 def test_the_site_shows_the_options_the_example_and_the_references():
-    page = reference.page("jobs")
+    page = reference.page("patchbook")
     assert "    passes: int = DEFAULT,\n" in page and "\n- `passes`: (collaborative) 2 by" in page
     assert "**Examples:**\n\n```python\n>>> import" in page
     assert "**References:**\n\n- Lebrun" in page
+    assert "(patchbook.qmd#patchbook.jobs.denoise.denoise){#patchbook.api.denoise}" in page
 
 
 def unusual(kind):

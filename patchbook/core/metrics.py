@@ -67,6 +67,16 @@ def psnr(
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white in both. By default each has its own: the largest value
             of an 8- or 16-bit type, or 1 for floats. Wider integers and larger floats need it.
+
+    Examples:
+        >>> import numpy as np
+        >>> import patchbook as pb
+        >>> round(pb.psnr(np.zeros((8, 8)), np.full((8, 8), 0.1)), 1)  # a tenth of white
+        20.0
+
+    References:
+        - Wang, Bovik, Sheikh and Simoncelli, "Image quality assessment: from error visibility to
+          structural similarity", 2004, on what this score misses.
     """
     a, b, known = _checked_pair(reference, image, channel_axis, data_range)
     error = _mean(
@@ -107,6 +117,17 @@ def ssim(
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white in both. By default each has its own: the largest value
             of an 8- or 16-bit type, or 1 for floats. Wider integers and larger floats need it.
+
+    Examples:
+        >>> import patchbook as pb
+        >>> from skimage import data
+        >>> grass = data.grass()[:64, :64]
+        >>> round(pb.ssim(grass, grass), 3), pb.ssim(grass, grass[::-1]) < 0.2
+        (1.0, True)
+
+    References:
+        - Wang, Bovik, Sheikh and Simoncelli, "Image quality assessment: from error visibility to
+          structural similarity", 2004.
     """
     a, b, known = _checked_pair(reference, image, channel_axis, data_range)
     inside: tuple[slice, slice] = np.s_[5:-5, 5:-5]

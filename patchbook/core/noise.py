@@ -131,6 +131,17 @@ def estimate_sigma(
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white. The estimate does not depend on it.
         alpha: Whether the last of 2 or 4 channels is alpha, which is ignored.
+
+    Examples:
+        >>> import numpy as np
+        >>> import patchbook as pb
+        >>> counts = np.random.default_rng(0).normal(500, 10, (256, 256))
+        >>> round(pb.estimate_sigma(counts))
+        10
+
+    References:
+        - Colom and Buades, "Analysis and extension of the Ponomarenko et al. method, estimating a
+          noise curve from a single image", 2013.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
     return white_sigma(measurable(checked))

@@ -88,6 +88,17 @@ class NoiseModel:
         mixing: Column `k` is how much of independent component `k` each stabilised channel has.
         spectra: Each component's variance at the frequencies of a 16×16 DCT.
         data_range: The value of white in the units of the model, or None if they are any image's.
+
+    Examples:
+        >>> import numpy as np
+        >>> import patchbook as pb
+        >>> model = pb.NoiseModel.white([0.05, 0.05, 0.1])
+        >>> noisy = np.random.default_rng(0).normal(0.5, model.sigma, (32, 32, 3))
+        >>> float(pb.denoise(noisy, noise=model).std()) < 0.02
+        True
+
+    References:
+        - Lebrun, Colom and Morel, "The Noise Clinic: a blind image denoising algorithm", 2015.
     """
 
     channels: tuple[ChannelNoise, ...]
@@ -356,6 +367,16 @@ def estimate_noise(
 
     Returns:
         A model in the image's own units. Print it, call its `plot`, or give it to `denoise`.
+
+    Examples:
+        >>> import numpy as np
+        >>> import patchbook as pb
+        >>> noisy = np.random.default_rng(0).normal(100, [2, 4, 8], (128, 128, 3))
+        >>> pb.estimate_noise(noisy).sigma.round().tolist()
+        [2.0, 4.0, 8.0]
+
+    References:
+        - Lebrun, Colom and Morel, "The Noise Clinic: a blind image denoising algorithm", 2015.
     """
     checked = check_image(image, channel_axis=channel_axis, data_range=data_range, alpha=alpha)
     model = _measure(checked, data_range)

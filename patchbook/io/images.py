@@ -86,6 +86,17 @@ def read_image(path: FilePath) -> Image:
 
     Raises:
         FileError: The file is missing, empty, damaged, not an image, or over 500 megapixels.
+
+    Examples:
+        >>> import patchbook as pb
+        >>> from PIL import Image
+        >>> Image.new("RGB", (40, 30), "red").save("red.png")
+        >>> image = pb.read_image("red.png")
+        >>> image.shape, image.dtype.name
+        ((30, 40, 3), 'uint8')
+
+    References:
+        - "Formats and limits", in the reference part of the book, says what each format gives.
     """
     picture = read_picture(path)
     if picture.pages > 1:
@@ -172,6 +183,16 @@ def write_image(
 
     Raises:
         FileError: The file cannot be written, or the array is not an image.
+
+    Examples:
+        >>> import numpy as np
+        >>> import patchbook as pb
+        >>> pb.write_image("ramp.png", np.array([[0, 1000, 65535]], np.uint16))
+        >>> pb.read_image("ramp.png").tolist()
+        [[0, 1000, 65535]]
+
+    References:
+        - "Formats and limits", in the reference part of the book, says what each format can hold.
     """
     with blamed_on(path, "cannot write: "):
         channels_last(array := as_array(image))

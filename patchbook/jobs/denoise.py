@@ -160,13 +160,15 @@ def denoise(
     matched: bool | None = DEFAULT,
     **others: Never,
 ) -> Image:
-    """Remove noise and JPEG artefacts from a grey or colour image.
+    """Remove noise and JPEG artefacts from an image.
 
     Args:
-        image: (height, width), or three axes with 1 to 4 channels; uint8, uint16, float32 or
-            float64. It is not changed.
+        image: (height, width), or three axes with any number of channels; integers or floats, in
+            any units; or a Pillow image, which is taken by its mode. NaN, infinite and masked
+            pixels stay as they are, and do not spread. It is not changed.
         sigma: Says that the noise is white, and gives its deviation in the image's own units (25
-            for uint8 is 25/255 for floats), or one for each channel. By default it is measured.
+            for uint8 is 25/255 for floats), or one for each channel. By default it is measured. One
+            that is plainly in other units gets a warning.
         method: "collaborative", "nlm", "nonuniform", "external" or "con-patch". By default the
             first, or "con-patch" if a `database` is given. "nlm" is the quickest. The last three
             remove only white noise, and take neither `noise` nor `quantisation`.
@@ -177,7 +179,8 @@ def denoise(
         quantisation: The tables of the JPEG that the image came from, or False to ignore JPEG. By
             default they are looked for in the pixels, unless `sigma` is given.
         channel_axis: The axis of the channels, when there are three axes.
-        data_range: The value of white; needed only for floats that are not 0 to 1.
+        data_range: The value of white. By default 255 for uint8, 65535 for uint16 and 1 for floats.
+            For other integers, and floats with a value beyond ±8, the range is measured.
         alpha: Whether the last of 2 or 4 channels is alpha, which is returned unchanged.
         workers: The number of threads; by default one for each core. It does not affect the result.
         progress: Called as `progress(done, total)` as the work advances.
@@ -212,7 +215,7 @@ def denoise(
         matched: (con-patch) Give the noisy image the examples' width, and allow for its noise.
 
     Returns:
-        An image of the same shape and type. Integers are rounded and clipped; floats are not.
+        An array of the same shape and type. Integers are rounded and clipped; floats are not.
 
     Examples:
         >>> import numpy as np

@@ -42,12 +42,13 @@ def optical_flow(
     """Measure where each pixel of one picture has gone in another.
 
     Args:
-        reference: An image, as for `denoise`. Colour is followed by its luma; alpha is ignored.
+        reference: An image, as for `denoise`. Colour is followed by its luma, and other channels by
+            their mean; alpha is ignored.
         moving: Another, of the same size.
         method: "classic-nl", "horn-schunck" or "lucas-kanade". By default the recommended one,
             which is "classic-nl". The others are less accurate, and several times as quick.
         channel_axis: The axis of the channels, when there are three axes.
-        data_range: The value of white; needed only for floats that are not 0 to 1.
+        data_range: The value of white, as for `denoise`. A measured range is shared by the two.
         workers: The number of threads; by default one for each core. It does not affect the result.
         progress: Called as `progress(done, total)` as the work advances.
 

@@ -83,7 +83,8 @@ def deinterlace(
             and is otherwise like "adaptive". The third is better on true video, and slower.
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white, such as 1023 for 10 bits. By default it is 1 for floats, and
-            for integers the largest number with as many bits as the values so far, 8 at least.
+            for uint8 and uint16 the largest number with as many bits as the values so far, 8 at
+            least. For other integers, and floats beyond ±8, the range so far is measured.
         workers: The number of threads; by default one for each core. It does not affect the result.
         progress: Called as `progress(done, total)` for each image that is given. If `frames` has no
             length, `total` stays one ahead of `done` until the clip ends.

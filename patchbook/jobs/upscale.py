@@ -57,17 +57,17 @@ def upscale(
     joint: bool = DEFAULT,
     **others: Never,
 ) -> Image:
-    """Enlarge a grey or colour image, with sharp edges.
+    """Enlarge an image, with sharp edges.
 
     Args:
-        image: As for `denoise`. It is not changed.
+        image: As for `denoise`. A NaN or masked pixel becomes a block of them. It is not changed.
         scale: Any number above 1, by default 2; for "trellis", a power of two.
         size: The result's (height, width), in place of `scale`. A side that is None keeps the
             aspect ratio. At least one side must grow.
         method: "regression", "self-examples", "exemplars", "nonuniform", "trellis", "bicubic", or
             "nearest" for pixel art. By default the first, or "nonuniform" if a `database` is given.
         channel_axis: The axis of the channels, when there are three axes.
-        data_range: The value of white; needed only for floats that are not 0 to 1.
+        data_range: The value of white, as for `denoise`.
         alpha: Whether the last of 2 or 4 channels is alpha. It is enlarged too, and the colours
             that it hides are replaced by visible ones nearby.
         workers: The number of threads; by default one for each core. It does not affect the result.
@@ -100,10 +100,10 @@ def upscale(
         joint: (trellis) Choose one direction for all the colour channels.
 
     Returns:
-        An image of the same type, of that size or with sides of `round(side * scale)`, up to a
+        An array of the same type, of that size or with sides of `round(side * scale)`, up to a
         gigapixel. Pixel centres are aligned, except that "trellis" keeps the input as
         `result[::scale, ::scale]`. Integers are rounded and clipped; floats are not, and may
-        overshoot at edges.
+        overshoot at edges, though a channel with no negative value gains none.
 
     Examples:
         >>> import patchbook as pb
@@ -153,8 +153,8 @@ def upscale_depth(
     """Enlarge a depth or disparity map, with sharp edges.
 
     Args:
-        depth: (height, width), in any units; uint8, uint16, float32 or float64. A value of 0, NaN
-            or infinity is a hole. It is not changed.
+        depth: (height, width), in any units; integers or floats. A pixel that is 0, NaN, infinite
+            or masked is a hole. It is not changed.
         scale: 2 or 4.
         method: "con-patch" or "patches". By default the recommended one, which is "con-patch".
         fill_holes: Give the holes the nearest known depths. By default, a pixel stays a hole if
