@@ -393,8 +393,6 @@ website:
         text: Writing GIF and APNG
       - href: internals/io/31_excerpts.ipynb
         text: Excerpts
-      - href: internals/io/31_library_warnings.ipynb
-        text: Warnings in one thread
       - href: internals/io/32_descriptions.ipynb
         text: What a TIFF's planes mean
       - href: internals/io/32_pipes.ipynb
@@ -405,21 +403,23 @@ website:
         text: Frames as images
       - href: internals/io/34_slow_sound.ipynb
         text: Sound in slow motion
-      - href: internals/io/34_xmp_claims.ipynb
-        text: What XMP claims about its file
-      - href: internals/io/35_avif_heic.ipynb
-        text: AVIF and HEIC
       - href: internals/io/35_outputs.ipynb
         text: Outputs of video
-      - href: internals/io/36_jpeg_xl.ipynb
+      - href: internals/io/36_library_warnings.ipynb
+        text: Warnings in one thread
+      - href: internals/io/37_xmp_claims.ipynb
+        text: What XMP claims about its file
+      - href: internals/io/38_avif_heic.ipynb
+        text: AVIF and HEIC
+      - href: internals/io/39_jpeg_xl.ipynb
         text: JPEG XL
-      - href: internals/io/37_still_gif.ipynb
+      - href: internals/io/40_still_gif.ipynb
         text: A GIF as a still picture
-      - href: internals/io/38_fits.ipynb
+      - href: internals/io/41_fits.ipynb
         text: FITS
-      - href: internals/io/39_openexr.ipynb
+      - href: internals/io/42_openexr.ipynb
         text: OpenEXR
-      - href: internals/io/40_other_formats.ipynb
+      - href: internals/io/43_other_formats.ipynb
         text: Formats that we only recognise
     - section: Jobs
       contents:
