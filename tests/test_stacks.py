@@ -98,7 +98,9 @@ def stacks(draw):
     }
     if not options["truncate"]:
         options |= draw(st.sampled_from([{}, {"compression": "lzw"}, {"tile": (16, 16)}]))
-    if samples in (2, 4) and not outer:  # or a single plane would be a picture with alpha
+    if samples == 4 and dialect == "shaped" and draw(st.booleans()):
+        options["photometric"] = "separated"
+    elif samples in (2, 4) and not outer:  # or a single plane would be a picture with alpha
         options["extrasamples"] = ["unspecified"]
     return counts(*shape, dtype=dtype), axes.index("Y"), options
 
@@ -308,6 +310,20 @@ def test_a_lookup_table_and_a_unit_survive_on_one_channel(run, shape, dtype, loo
         assert new.photometric == old.photometric and np.array_equal(new.colormap, old.colormap)
         assert (new.resolution, new.resolutionunit) == ((8, 8), 3)
         assert after.imagej_metadata["unit"] == "cm"
+
+
+@pytest.mark.parametrize("unit", [1, 5])
+def test_a_resolution_in_no_unit_or_in_micrometres_is_kept(run, unit):
+    tifffile.imwrite("in.tif", counts(8, 9), resolution=(4, 2.5), resolutionunit=unit)
+    run(TWICE)
+    with tifffile.TiffFile("out.tif") as tiff:
+        assert (tiff.pages[0].resolution, tiff.pages[0].resolutionunit) == ((8, 5), unit)
+
+
+def test_a_resolution_that_would_overflow_is_refused(run):
+    tifffile.imwrite("in.tif", counts(2, 8, 9), resolution=(3e9, 3e9))
+    with pytest.raises(FileError, match="its resolution or another tag is out of range"):
+        run(TWICE)
 
 
 def test_a_palette_of_unrelated_colours_is_not_averaged(run):

@@ -305,7 +305,7 @@ def leave_out_description(picture: Picture, why: str) -> None:
         picture.leave_out(f"its {DESCRIPTION}, {why}")
     picture.extras = [e for e in picture.extras if e.name not in (DESCRIPTION, DISPLAY)]
 
-# %% ../../nbs/internals/io/04_tiff.ipynb #c9e0c9b9
+# %% ../../nbs/internals/io/04_tiff.ipynb #0f071f68
 def _resolution(page: Any) -> tuple[float, float] | None:
     inch = {2: 1.0, 3: 2.54}.get(page.resolutionunit)
     if inch is None or Base.XResolution not in page.tags or min(page.resolution) <= 0:
@@ -321,8 +321,10 @@ def read_tags(path: Path, page: Any, picture: Picture) -> None:
     _read_other_tags(page, picture)
     _read_exif(path, page, picture)
     _read_descriptions(page, picture)
-    if picture.measured:
+    if picture.measured or (picture.cmyk and page.parent.is_shaped and _planar(page)):
         _read_colours(page, picture)
+    own_unit = picture.dpi is None and (page.is_shaped or page.resolutionunit in (4, 5))  # mm, µm
+    if picture.measured or own_unit or settings(picture, DESCRIPTION):
         _read_pixel_size(page, picture)
     elif picture.dpi is None and page.resolution[0] != page.resolution[1]:
         picture.leave_out("the shape of its pixels, which are not square")
@@ -446,7 +448,7 @@ def _keywords(picture: Picture) -> dict[str, Any]:
         keywords["resolution"] = tuple(map(as_rational, keywords["resolution"]))
     return keywords
 
-# %% ../../nbs/internals/io/04_tiff.ipynb #b6c2dc94
+# %% ../../nbs/internals/io/04_tiff.ipynb #736560ab
 LARGEST_CLASSIC = 4_000_000_000  # bytes of pixels, beyond which a file needs 64-bit offsets
 
 
@@ -463,7 +465,10 @@ def write_page(writer: Any, picture: Picture, **changes: Any) -> Directories:
     tags += [(pointer + 1, "I", 1, 0, True) for pointer in directories]
     apart = keywords["planarconfig"] == "separate"
     stored = np.moveaxis(picture.pixels, -1, 0) if apart else picture.pixels
-    writer.write(stored, software=False, metadata=None, extratags=tags, **keywords)
+    try:
+        writer.write(stored, software=False, metadata=None, extratags=tags, **keywords)
+    except struct.error as error:
+        raise ValueError(f"its resolution or another tag is out of range ({error})") from error
     return directories
 
 
