@@ -305,8 +305,6 @@ website:
         text: Handing out the lessons
       - href: internals/commands/15_cli.ipynb
         text: The command line
-      - href: internals/commands/16_planes.ipynb
-        text: A picture or a stack
       - href: internals/commands/16_stages.ipynb
         text: Stages
       - href: internals/commands/17_denoising_stage.ipynb
@@ -317,6 +315,8 @@ website:
         text: What a file needs
       - href: internals/commands/20_restore_command.ipynb
         text: The restore command
+      - href: internals/commands/21_planes.ipynb
+        text: A picture or a stack
     - section: Sample data
       contents:
       - href: internals/datasets/01_bundled.ipynb
@@ -393,12 +393,8 @@ website:
         text: Writing GIF and APNG
       - href: internals/io/31_excerpts.ipynb
         text: Excerpts
-      - href: internals/io/32_descriptions.ipynb
-        text: What a TIFF's planes mean
       - href: internals/io/32_pipes.ipynb
         text: Pipes
-      - href: internals/io/33_stacks.ipynb
-        text: Stacks
       - href: internals/io/33_stills.ipynb
         text: Frames as images
       - href: internals/io/34_slow_sound.ipynb
@@ -421,6 +417,10 @@ website:
         text: OpenEXR
       - href: internals/io/43_other_formats.ipynb
         text: Formats that we only recognise
+      - href: internals/io/44_descriptions.ipynb
+        text: What a TIFF's planes mean
+      - href: internals/io/45_stacks.ipynb
+        text: Stacks
     - section: Jobs
       contents:
       - href: internals/jobs/01_methods.ipynb

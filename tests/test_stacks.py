@@ -312,9 +312,11 @@ def test_a_lookup_table_and_a_unit_survive_on_one_channel(run, shape, dtype, loo
         assert after.imagej_metadata["unit"] == "cm"
 
 
-@pytest.mark.parametrize("unit", [1, 5])
-def test_a_resolution_in_no_unit_or_in_micrometres_is_kept(run, unit):
-    tifffile.imwrite("in.tif", counts(8, 9), resolution=(4, 2.5), resolutionunit=unit)
+@pytest.mark.parametrize(("unit", "stated"), [(1, {"unit": "nm"}), (5, None)])
+def test_a_resolution_in_a_described_unit_or_in_micrometres_is_kept(run, unit, stated):
+    tifffile.imwrite(
+        "in.tif", counts(8, 9), resolution=(4, 2.5), resolutionunit=unit, metadata=stated
+    )
     run(TWICE)
     with tifffile.TiffFile("out.tif") as tiff:
         assert (tiff.pages[0].resolution, tiff.pages[0].resolutionunit) == ((8, 5), unit)

@@ -305,7 +305,7 @@ def leave_out_description(picture: Picture, why: str) -> None:
         picture.leave_out(f"its {DESCRIPTION}, {why}")
     picture.extras = [e for e in picture.extras if e.name not in (DESCRIPTION, DISPLAY)]
 
-# %% ../../nbs/internals/io/04_tiff.ipynb #0f071f68
+# %% ../../nbs/internals/io/04_tiff.ipynb #7223d611
 def _resolution(page: Any) -> tuple[float, float] | None:
     inch = {2: 1.0, 3: 2.54}.get(page.resolutionunit)
     if inch is None or Base.XResolution not in page.tags or min(page.resolution) <= 0:
@@ -323,8 +323,8 @@ def read_tags(path: Path, page: Any, picture: Picture) -> None:
     _read_descriptions(page, picture)
     if picture.measured or (picture.cmyk and page.parent.is_shaped and _planar(page)):
         _read_colours(page, picture)
-    own_unit = picture.dpi is None and (page.is_shaped or page.resolutionunit in (4, 5))  # mm, µm
-    if picture.measured or own_unit or settings(picture, DESCRIPTION):
+    small_unit = page.resolutionunit in (4, 5)  # millimetres and micrometres
+    if picture.measured or small_unit or settings(picture, DESCRIPTION):
         _read_pixel_size(page, picture)
     elif picture.dpi is None and page.resolution[0] != page.resolution[1]:
         picture.leave_out("the shape of its pixels, which are not square")
