@@ -23,7 +23,7 @@ _HERE = Path("api/page.qmd")
 def page_of(module: str) -> str:
     """The name of the page that describes a module."""
     _, first, *rest = module.split(".")
-    return first if rest or first == "cli" else "patchbook"
+    return first if (rest and first != "jobs") or first == "cli" else "patchbook"
 
 
 def address(module: str, anchor: str, source: Path) -> str:
@@ -109,7 +109,10 @@ def _described(item: Any) -> Iterator[str]:
         elif kind in ("returns", "yields"):
             yield f"**{kind.title()}:** " + " ".join(each.description for each in section.value)
         elif kind == "examples":
+            yield "**Examples:**"
             yield from (f"```python\n{text}\n```" for _, text in section.value)
+        elif kind == "admonition" and section.title == "References":
+            yield f"**References:**\n\n{section.value.description}"
         elif kind == "admonition":
             yield f"**{section.title}:**\n\n```python\n{section.value.description}\n```"
         else:
@@ -129,6 +132,14 @@ def _entry(item: Any, level: int) -> Iterator[str]:
     for each in item.members.values() if item.is_class else []:
         if each.docstring and not each.name.startswith("_"):
             yield from _entry(each, level + 1)
+
+
+def _gathered() -> Iterator[str]:
+    """A link to each job, which also answers to its name in `patchbook.api`."""
+    for name, each in _package()["api"].members.items():
+        if name in patchbook.__all__:
+            where = address(each.final_target.module.path, each.final_target.path, _HERE)
+            yield f"- [`{name}`]({where}){{#{each.path}}}"
 
 
 def _command_help() -> Iterator[str]:
@@ -177,6 +188,8 @@ def page(name: str) -> str:
         short = module.removeprefix("patchbook.")
         blocks += [f"## {short} {{#{module}}}", *_described(_package()[short])]
         blocks.append(f"Built step by step in {lesson.link(_HERE)}.")
+        if short == "api":
+            blocks.append("\n".join(_gathered()))
         for each in members(module):
             blocks += _entry(each, 3)
     # A docstring is plain text with backticks, so it holds no citations, maths or HTML.

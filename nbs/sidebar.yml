@@ -251,6 +251,18 @@ website:
     style: docked
     collapse-level: 1
     contents:
+    - section: Arrays and machines
+      contents:
+      - href: internals/arrays/01_pillow.ipynb
+        text: Pillow's images
+      - href: internals/arrays/02_holes.ipynb
+        text: Missing pixels
+      - href: internals/arrays/03_origins.ipynb
+        text: There and back
+      - href: internals/arrays/04_kernel_cache.ipynb
+        text: A cache that may fail
+      - href: internals/arrays/05_cores.ipynb
+        text: How many cores?
     - section: Batches
       contents:
       - href: internals/batch/01_mirroring.ipynb
@@ -301,7 +313,9 @@ website:
         text: What a file needs
       - href: internals/commands/20_restore_command.ipynb
         text: The restore command
-      - href: internals/commands/21_help.ipynb
+      - href: internals/commands/21_planes.ipynb
+        text: A picture or a stack
+      - href: internals/commands/22_help.ipynb
         text: Help that can be read
     - section: Sample data
       contents:
@@ -387,6 +401,38 @@ website:
         text: Sound in slow motion
       - href: internals/io/35_outputs.ipynb
         text: Outputs of video
+      - href: internals/io/36_library_warnings.ipynb
+        text: Warnings in one thread
+      - href: internals/io/37_xmp_claims.ipynb
+        text: What XMP claims about its file
+      - href: internals/io/38_avif_heic.ipynb
+        text: AVIF and HEIC
+      - href: internals/io/39_jpeg_xl.ipynb
+        text: JPEG XL
+      - href: internals/io/40_still_gif.ipynb
+        text: A GIF as a still picture
+      - href: internals/io/41_fits.ipynb
+        text: FITS
+      - href: internals/io/42_openexr.ipynb
+        text: OpenEXR
+      - href: internals/io/43_other_formats.ipynb
+        text: Formats that we only recognise
+      - href: internals/io/44_descriptions.ipynb
+        text: What a TIFF's planes mean
+      - href: internals/io/45_stacks.ipynb
+        text: Stacks
+    - section: Jobs
+      contents:
+      - href: internals/jobs/01_methods.ipynb
+        text: Methods and their options
+      - href: internals/jobs/02_denoise.ipynb
+        text: The denoising job
+      - href: internals/jobs/03_upscale.ipynb
+        text: The upscaling jobs
+      - href: internals/jobs/04_flow.ipynb
+        text: The motion job
+      - href: internals/jobs/05_frames.ipynb
+        text: The jobs on frames
     - section: Figures and widgets
       contents:
       - href: internals/viz/01_figures.ipynb

@@ -12,8 +12,8 @@ import patchbook as pb
 from patchbook.io.formats import FORMATS
 from patchbook.io.safe import FileError, safe_output
 
-SUFFIXES = [known.suffixes[0] for known in FORMATS]
-pytestmark = pytest.mark.filterwarnings("ignore:.*PFM cannot hold uint8")
+SUFFIXES = [known.suffixes[0] for known in FORMATS if known.holds]
+pytestmark = pytest.mark.filterwarnings("ignore::patchbook.io.images.FileWarning")
 
 
 def refusal(path):
@@ -37,6 +37,7 @@ def test_truncated(tmp_path, noisy, suffix):
     path = tmp_path / f"a{suffix}"
     pb.write_image(path, noisy)
     whole = path.read_bytes()
+    whole = whole.rstrip(b"\0") if suffix == ".fits" else whole  # padding is not missed
     for length in (20, 40, 100, len(whole) // 2, len(whole) - 30):
         path.write_bytes(whole[:length])
         assert "truncated or damaged" in refusal(path), length
@@ -75,6 +76,16 @@ def claim_900_megapixels(path):
         data = data.replace(b"80 64", b"30000 30000", 1)
     elif path.suffix == ".npy":
         data = data.replace(b"(64, 80, 3), }      ", b"(30000, 30000, 3), }")
+    elif path.suffix == ".avif":
+        struct.pack_into(">II", data, data.index(b"ispe") + 8, 30_000, 30_000)
+    elif path.suffix == ".jxl":  # a side of 30 bits, a ratio of 1, and defaults for the rest
+        data = b"\xff\x0a" + (0b110 | 29_999 << 3 | 0b11001 << 33).to_bytes(32, "little")
+    elif path.suffix == ".gif":
+        struct.pack_into("<HH", data, 6, 30_000, 30_000)
+    elif path.suffix == ".fits":
+        data = data.replace(b"    80 ", b" 30000 ", 1).replace(b"    64 ", b" 30000 ", 1)
+    elif path.suffix == ".exr":
+        struct.pack_into("<ii", data, data.index(b"dataWindow") + 29, 29_999, 29_999)
     else:
         with tifffile.TiffFile(path) as tiff:
             for code in (256, 257):
@@ -92,17 +103,13 @@ def test_a_huge_header_is_refused(tmp_path, noisy, suffix):
 def test_arrays_that_are_not_images(tmp_path):
     for array, cause in [
         (np.array([[{}]]), "object"),
-        (np.zeros((2, 2, 9)), "9 channels"),
+        (np.zeros((2, 9, 9)), "channels or frames first"),
         (np.zeros(4), "shape"),
     ]:
         np.save(tmp_path / "a.npy", array)
         assert cause in refusal(tmp_path / "a.npy")
-    tifffile.imwrite(tmp_path / "a.tif", np.zeros((5, 5), np.int16))
-    assert "int16" in refusal(tmp_path / "a.tif")
-    tifffile.imwrite(
-        tmp_path / "a.tif", np.zeros((5, 5, 4), np.uint8), photometric="rgb", extrasamples=[0]
-    )
-    assert "more channels" in refusal(tmp_path / "a.tif")
+    tifffile.imwrite(tmp_path / "a.tif", np.zeros((5, 5), np.complex64))
+    assert "complex64" in refusal(tmp_path / "a.tif")
     tifffile.imwrite(tmp_path / "a.tif", np.full((5, 5), 200.0), photometric="miniswhite")
     assert "black is unknown" in refusal(tmp_path / "a.tif")
 
@@ -110,7 +117,7 @@ def test_arrays_that_are_not_images(tmp_path):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("a.gif", "extension"),
+        ("a.psd", "extension"),
         ("a", "extension"),
         ("no/a.png", "folder does not exist"),
         ("wide.webp", "16383"),

@@ -28,15 +28,17 @@ LAYERS = {
     "deinterlacing": f"core {STORED} {IMAGE_METHODS}",
     "interpolation": f"core {STORED} {IMAGE_METHODS} deinterlacing",
     "hybrid": f"core {STORED} {IMAGE_METHODS} deinterlacing interpolation",
-    "api viz experiments batch": LIBRARY,
-    "commands": f"{LIBRARY} api viz experiments batch",
-    "cli": f"{LIBRARY} api viz experiments batch commands",
+    "jobs viz experiments batch": LIBRARY,
+    "api": "jobs",
+    "commands": f"{LIBRARY} jobs api viz experiments batch",
+    "cli": f"{LIBRARY} jobs api viz experiments batch commands",
 }
 MAY_IMPORT = {part: may.split() for parts, may in LAYERS.items() for part in parts.split()}
 AT_THE_TOP = {"__init__", "_moved", "_modidx", "api", "cli", "database", "models"}
 
 FOR_FILES_AND_SCREENS = {"av", "PIL", "imagecodecs", "tifffile", "matplotlib", "tqdm", "typer"}
 EXCEPTIONS = {
+    ("core.pillow", "PIL"),  # loaded only for a Pillow image of inks with a profile
     ("denoising.camera", "PIL"),  # the simulated camera compresses with a real codec, in memory
     ("denoising.noise_model", "matplotlib"),  # loaded only by `NoiseModel.plot`
 }
@@ -121,7 +123,7 @@ def test_no_modules_import_each_other_in_a_circle():
     for module, source in SOURCES.items():
         names = ours(module, source)
         graph[module] = {other for other in SOURCES if any(is_within(n, other) for n in names)}
-    assert "hybrid.guided" in graph["api"]
+    assert "hybrid.guided" in graph["jobs.methods"]
     TopologicalSorter(graph).prepare()  # its error names the circle
 
 

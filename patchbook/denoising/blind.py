@@ -19,6 +19,7 @@ from patchbook.core.arrays import (
     check_amount,
     check_image,
     from_planes,
+    require_white,
 )
 from patchbook.core.quantisation import (
     Quantisation,
@@ -36,6 +37,7 @@ from patchbook.denoising.noise_model import (
     grain_size,
     noise_of,
     plateau,
+    related_channels,
     signal_dependence,
 )
 from .stabilisation import Table
@@ -133,7 +135,7 @@ def _consistent(
 # %% ../../nbs/02_denoising/21_blind.ipynb #949a3434
 def compression_of(image: CheckedImage, stored: Quantisation | None = None) -> Quantisation | None:
     """How an image was compressed as a JPEG, if that did enough harm to be worth undoing."""
-    if image.colours not in (1, 3):
+    if image.colours not in (1, 3) or image.measured:  # a JPEG's steps are shares of a known white
         return None
     found = find_quantisation(image.colour, image.data_range, stored=stored)
     if found is None or found.quality > 96:
@@ -146,6 +148,10 @@ def _one_sigma(model: NoiseModel) -> float:
     deviations = np.concatenate([channel.curve.outputs for channel in model.channels])
     white = np.all(model.spectra == 1) and np.array_equal(model.mixing, np.eye(len(model.mixing)))
     return float(deviations[0]) if white and not np.ptp(deviations) else 0.0
+
+# %% ../../nbs/02_denoising/21_blind.ipynb #c6fae463
+def _one_scene(image: CheckedImage) -> bool:
+    return image.colours <= 4 or len(related_channels(image.colour, most=image.colours)) == 1
 
 # %% ../../nbs/02_denoising/21_blind.ipynb #bf661a45
 def blind(
@@ -176,7 +182,7 @@ def blind(
     amount, level = check_amount("strength", strength, zero=True), checked.data_range / 255
     model = noise_of(checked, noise, data_range)
     jpeg = compression_of(checked) if quantisation is None else quantisation or None
-    if jpeg is None and (sigma := _one_sigma(model)):
+    if jpeg is None and (sigma := _one_sigma(model)) and _one_scene(checked):
         own: dict[str, Callable[..., Image]] = {"collaborative": collaborative, "nlm": nlm}
         settings = {"workers": threads, "progress": progress, **layout, **(options or {})}
         return own[method](image, amount * sigma, **settings)
@@ -184,6 +190,7 @@ def blind(
     if jpeg is not None and not isinstance(jpeg, Quantisation):
         raise TypeError(f"quantisation must be a Quantisation, False or None; got {jpeg!r}")
     if jpeg:
+        require_white(checked)
         known = level * quantisation_noise(checked.colour, jpeg, white=checked.data_range)
         if camera <= 0.4 * known[0] and method == "collaborative" and not options:
             return deblock(

@@ -273,7 +273,7 @@ def _upscale(
             result[
                 scale * rows.start : scale * rows.stop, scale * columns.start : scale * columns.stop
             ],
-            np.rint(depths) if values.dtype.kind == "u" else depths,
+            depths if values.dtype.kind == "f" else np.rint(depths),
             casting="unsafe",
             where=fill_holes or _around(measured[near], scale, np.logical_or),
         )
@@ -334,6 +334,9 @@ def con_patch(
     result = _upscale(
         _Job(examples, candidates, *settings), values, known, bool(fill_holes), workers, progress
     )
+    if isinstance(depth, np.ma.MaskedArray):
+        holes = ~_around(np.pad(known, (0, 1), "edge"), int(scale), np.logical_or)
+        result = np.ma.MaskedArray(result, holes & (not fill_holes), fill_value=depth.fill_value)
     return result.reshape(*result.shape, *np.shape(depth)[2:])
 
 # %% ../../nbs/04_depth/03_depth_upscaling.ipynb #5ebd6cfb
