@@ -40,7 +40,7 @@ EXACT = {  # the types and the numbers of channels that come back bit for bit
     ".pfm": (["float32"], [1, 3]),
     ".npy": (TYPES, [1, 2, 3, 4, 5, 7]),
     ".avif": (["uint8"], [1, 2, 3, 4]),
-    ".jxl": (["uint8", "uint16", "float16", "float32"], [1, 2, 3, 4]),
+    ".jxl": (["uint8", "uint16", "float32"], [1, 2, 3, 4]),
     ".gif": (["uint8"], [1, 3]),
     ".fits": ([*INTEGERS, "float32", "float64"], [1, 2, 3, 4, 5, 7]),
     ".exr": (["uint32", "float16", "float32"], [1, 3, 5, 11]),

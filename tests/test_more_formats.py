@@ -124,6 +124,12 @@ def test_a_lossy_jpeg_xl_comes_out_in_its_own_unusual_profile(tmp_path, clean):
     assert back.profile == odd and pb.psnr(clean[..., 1], back.pixels) > 38
 
 
+def test_jpeg_xl_holds_floats_of_either_sign(tmp_path):
+    values = np.float32([[-0.0, 0, -1, 3e38, -np.inf, np.nan]])
+    pb.write_image(tmp_path / "a.jxl", values)
+    assert pb.read_image(tmp_path / "a.jxl").tobytes() == values.tobytes()
+
+
 def test_jpeg_xl_reports_a_bad_profile_and_later_frames(tmp_path, clean):
     assert "profile" in write_picture(tmp_path / "a.jxl", Picture(clean, profile=b"rubbish"))[0]
     assert read_picture(tmp_path / "a.jxl").profile is None

@@ -160,7 +160,7 @@ FORMATS += [
         rb"\xff\x0a|\0\0\0\x0cJXL ",
         jpeg_xl.read_jpeg_xl,
         jpeg_xl.write_jpeg_xl,
-        "8-bit 16-bit half float grey alpha profile exif xmp",
+        "8-bit 16-bit float grey alpha profile exif xmp",  # libjxl 0.11 alters some halves
         2**30,
         ready=jpeg_xl.libjxl,
         finish=jpeg_xl.fit_jpeg_xl,

@@ -20,6 +20,8 @@ from typing import Any
 import imagecodecs
 import numpy as np
 
+from ..core.arrays import Image, white_level
+from ..core.origins import as_type
 from .heif import box, boxes
 from .picture import Picture, check_claimed_size, unpremultiply, upright
 from .xmp import GAIN_MAP
@@ -53,7 +55,7 @@ class _Info(ctypes.Structure):
     )
 
 
-def _layout(pixels: np.ndarray[Any, Any]) -> bytes:
+def _layout(pixels: Image) -> bytes:
     code = {"float32": 0, "uint8": 2, "uint16": 3, "float16": 5}[pixels.dtype.name]
     return struct.pack("IIIN", pixels.shape[2], code, 0, 0)
 
@@ -91,30 +93,30 @@ def _blank(decoder: c_void_p, info: _Info) -> Picture:
         picture.leave_out("its channels besides colour and alpha")
     return picture
 
-# %% ../../nbs/internals/io/39_jpeg_xl.ipynb #3aa17f9b
-def _srgb(colours: int) -> Any:
-    libjxl().JxlColorEncodingSetToSRGB(encoding := (c_uint32 * 32)(), colours == 1)
-    return encoding
-
-
-def _profile(decoder: c_void_p, info: _Info) -> bytes | None:
-    stated = (c_uint32 * 32)()
+# %% ../../nbs/internals/io/39_jpeg_xl.ipynb #357b91fa
+def _profiles(decoder: c_void_p, info: _Info) -> list[bytes]:
+    stated, profiles = (c_uint32 * 32)(), []
     if libjxl().JxlDecoderGetColorAsEncodedProfile(decoder, 0, stated) == 0:
         white, primaries, curve = stated[1], stated[6], stated[20]
         if (white, curve) == (1, 13) and (primaries == 1 or info.colours == 1):
-            return None
-    _call("DecoderGetICCProfileSize", decoder, 0, byref(size := c_size_t()))
-    profile = ctypes.create_string_buffer(size.value)
-    _call("DecoderGetColorAsICCProfile", decoder, 0, profile, size)
-    if not info.original_profile and not stated[1]:
-        libjxl().JxlGetDefaultCms.restype = ctypes.POINTER(_Cms)
-        _call("DecoderSetCms", decoder, libjxl().JxlGetDefaultCms().contents)
-        _call("DecoderSetOutputColorProfile", decoder, None, profile, size)
-    return profile.raw
+            return []
+    for which in 0, 1:
+        _call("DecoderGetICCProfileSize", decoder, which, byref(size := c_size_t()))
+        profile = ctypes.create_string_buffer(size.value)
+        _call("DecoderGetColorAsICCProfile", decoder, which, profile, size)
+        profiles.append(profile.raw)
+    return profiles
 
-
-class _Cms(ctypes.Structure):
-    _fields_ = (("functions", c_void_p * 8),)
+# %% ../../nbs/internals/io/39_jpeg_xl.ipynb #7542640d
+def _convert(floats: Image, given: bytes, picture: Picture) -> None:
+    space, colours = ("gray", 1) if floats.shape[2] < 3 else ("rgb", 3)
+    light = np.ascontiguousarray(floats[..., :3] if colours == 3 else floats[..., 0])
+    floats[..., :colours] = np.atleast_3d(
+        imagecodecs.cms_transform(
+            light, given, picture.profile or given, colorspace=space, outcolorspace=space, intent=1
+        )
+    )
+    picture.pixels = as_type(floats * white_level(picture.pixels.dtype), picture.pixels.dtype)
 
 # %% ../../nbs/internals/io/39_jpeg_xl.ipynb #f4005b7d
 _DONE, _HUNGRY, _NEEDS_ARRAY, _HEADER, _COLOURS, _FRAME, _PIXELS = (
@@ -140,14 +142,18 @@ def _decode(data: bytes, info: _Info) -> Picture:
             if event == _HEADER:
                 picture = _blank(decoder, info)
             elif event == _COLOURS:
-                picture.profile = _profile(decoder, info)
+                picture.profile, given = [*_profiles(decoder, info), None, None][:2]
+                same = given == picture.profile
+                pixels = picture.pixels if same else np.zeros(picture.pixels.shape, np.float32)
             elif event == _FRAME:
                 picture.pages = frames = frames + 1
             elif event == _NEEDS_ARRAY and frames > 1:
                 _call("DecoderSkipCurrentFrame", decoder)
             elif event == _NEEDS_ARRAY:
-                array = c_void_p(picture.pixels.ctypes.data), c_size_t(picture.pixels.nbytes)
-                _call("DecoderSetImageOutBuffer", decoder, _layout(picture.pixels), *array)
+                array = c_void_p(pixels.ctypes.data), c_size_t(pixels.nbytes)
+                _call("DecoderSetImageOutBuffer", decoder, _layout(pixels), *array)
+    if given and not same:
+        _convert(pixels, given, picture)
     return picture
 
 # %% ../../nbs/internals/io/39_jpeg_xl.ipynb #8ad5f378
@@ -194,7 +200,8 @@ def _describe(encoder: c_void_p, picture: Picture, lossless: bool) -> None:
     if picture.profile:
         _call("EncoderSetICCProfile", encoder, picture.profile, c_size_t(len(picture.profile)))
     else:
-        _call("EncoderSetColorEncoding", encoder, _srgb(info.colours))
+        libjxl().JxlColorEncodingSetToSRGB(srgb := (c_uint32 * 32)(), info.colours == 1)
+        _call("EncoderSetColorEncoding", encoder, srgb)
 
 
 def fit_jpeg_xl(picture: Picture) -> tuple[Picture, list[str]]:
@@ -207,13 +214,18 @@ def fit_jpeg_xl(picture: Picture) -> tuple[Picture, list[str]]:
     return picture, []
 
 # %% ../../nbs/internals/io/39_jpeg_xl.ipynb #e66ef515
+_EFFORT, _PREDICTOR = 0, 27
+
+
 def _encode(picture: Picture, quality: int | None) -> Iterator[bytes]:
     pixels = np.ascontiguousarray(np.atleast_3d(picture.pixels))
     with _coder("Encoder") as encoder:
         _call("EncoderUseContainer", encoder, 1)
         _describe(encoder, picture, lossless := quality in (None, 100))
         frame = c_void_p(libjxl().JxlEncoderFrameSettingsCreate(encoder, None))
-        _call("EncoderFrameSettingsSetOption", frame, 0, ctypes.c_int64(3))  # effort, out of 10
+        wide = pixels.dtype == np.float32
+        for option, value in ({_EFFORT: 4, _PREDICTOR: 0} if wide else {_EFFORT: 3}).items():
+            _call("EncoderFrameSettingsSetOption", frame, option, ctypes.c_int64(value))
         distance = libjxl().JxlEncoderDistanceFromQuality(c_float(quality or 100))
         _call("EncoderSetFrameDistance", frame, c_float(distance))
         _call("EncoderSetFrameLossless", frame, lossless)
@@ -228,7 +240,7 @@ def _encode(picture: Picture, quality: int | None) -> Iterator[bytes]:
 
 
 def write_jpeg_xl(path: Path, picture: Picture, quality: int | None = None) -> None:
-    """Write 8 or 16-bit integers or floats, without loss unless `quality` is given."""
+    """Write 8 or 16-bit integers or 32-bit floats, without loss unless `quality` is given."""
     data = b"".join(_encode(picture, quality))
     exif = box(b"Exif", bytes(4) + picture.exif) if picture.exif else b""
     xmp = box(b"xml ", picture.xmp) if picture.xmp else b""
