@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import PIL.Image
+import pillow_heif
 import pytest
 
 import patchbook as pb
@@ -254,3 +256,15 @@ def test_the_record_outlasts_damage_and_its_first_version_is_read():
     os.utime("in/a.png", ns=(0, 5))
     digest = recipe({"job": "denoise", "source": Path("in/a.png")}, Path("out"))
     assert digest == "4066c439782c24a6c1ecb437"  # as stored by version 1
+
+
+def test_naming_the_usual_scale_makes_no_new_recipe(run):
+    """Version 1 of the record leaves out `--scale 2`, which was the default."""
+    assert "3 written" in run("upscale", "in", "out", "--method", "nearest")[1]
+    assert "3 finished earlier" in run("upscale", "in", "out", "--method=nearest", "--scale=2")[1]
+
+
+def test_heic_becomes_png(run, noisy):
+    pillow_heif.from_pillow(PIL.Image.fromarray(noisy)).save("in/phone.HEIC")
+    assert run("upscale", "in", "out", "--method", "nearest")[0] == 0
+    assert pb.read_image("out/phone.png").shape[0] == 2 * len(noisy)

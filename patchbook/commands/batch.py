@@ -40,10 +40,11 @@ __all__ = ['Command', 'for_many']
 Command = Callable[..., None]
 
 
-def _image_names() -> list[str]:
+def _image_names(written: bool) -> list[str]:
     from patchbook.io.formats import FORMATS
 
-    return [suffix for known in FORMATS for suffix in known.suffixes]
+    chosen = (known for known in FORMATS if bool(known.holds) == written)
+    return [suffix for known in chosen for suffix in known.suffixes]
 
 
 def _suffix(typed: str) -> str:
@@ -54,7 +55,7 @@ def _renamer(
     kinds: Collection[str], asked: str | None, usual: str | None
 ) -> Callable[[str], str | None]:
     """A function from the extension of an input to that of its output, for `mirror`."""
-    images = _image_names() if "image" in kinds else []
+    images, unwritten = (_image_names(written) * ("image" in kinds) for written in (True, False))
     videos = (*WRITTEN_VIDEO, *ANIMATED, ".y4m") if "video" in kinds else ()
     wanted = usual if asked is None else _suffix(asked)
     if wanted and wanted not in (*images, *videos):
@@ -64,8 +65,9 @@ def _renamer(
     def rename(suffix: str) -> str | None:
         if videos and suffix.lower() in ANIMATED:  # as a still image, it would lose its frames
             return wanted if wanted in videos else suffix
-        if suffix.lower() in images:
-            return wanted if wanted in images else suffix
+        if suffix.lower() in (*images, *unwritten):
+            own = ".png" if suffix.lower() in unwritten else suffix
+            return wanted if wanted in images else own
         if videos and suffix.lower() in VIDEO_NAMES:
             own = suffix if suffix.lower() in WRITTEN_VIDEO else ".mkv"
             return wanted if wanted in videos else own
@@ -129,6 +131,8 @@ def _tasks(
     for name, source in plan.sources.items():
         own = {option: value for option, value in options.items() if _applies(option, source)}
         deciding = {k: v for k, v in own.items() if k not in ("workers", "quiet", "overwrite")}
+        if command.__name__ == "upscale" and deciding.get("scale") == 2:
+            del deciding["scale"]  # it is what no scale means, and records leave defaults out
         digest = recipe(deciding | {"job": command.__name__, "source": source}, records[0].folder)
         states = {record.state(name, digest): record.folder / name for record in records}
         foreign = [f"{path}: {_NOT_OURS[s]}" for s, path in states.items() if s in _NOT_OURS]

@@ -27,12 +27,18 @@ __all__ = ['ImageOrVideo', 'OutputFile', 'Quality', 'Overwrite', 'DataRange', 'W
            'signed', 'say', 'overhear', 'tell', 'complain', 'silence_libraries', 'protect_source', 'progress_bar']
 
 # %% ../../nbs/internals/commands/02_commands.ipynb #81a8e0e4
-_INPUTS = "PNG, JPEG, TIFF, WebP, BMP, PFM or .npy; or a video, a folder of frames or a raw .yuv."
+_INPUTS = (
+    "PNG, JPEG, TIFF, WebP, AVIF, HEIC, JPEG XL, GIF, BMP, PFM, OpenEXR, FITS or .npy; "
+    "or a video, a folder of frames, a raw .yuv, or - for YUV4MPEG."
+)
 ImageOrVideo = Annotated[Path, typer.Argument(metavar="IN", readable=False, help=_INPUTS)]
 OutputFile = Annotated[
     Path, typer.Argument(metavar="OUT", readable=False, help="Its extension picks the format.")
 ]
-Quality = Annotated[int | None, typer.Option(help="1 to 100, for JPEG (95) and WebP (lossless).")]
+Quality = Annotated[
+    int | None,
+    typer.Option(help="1 to 100, for JPEG (95); WebP, AVIF and JPEG XL are otherwise lossless."),
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the output if it exists.")]
 DataRange = Annotated[
     float | None, typer.Option(help="The value of white, if it is not 255, 65535 or 1 by type.")

@@ -123,7 +123,7 @@ VIDEO_NAMES = (
     *(".mpg", ".mts", ".mxf", ".ogv", ".tod", ".vob", ".wmv", ".y4m", ".yuv"),
 )
 ANIMATED = ".gif", ".apng"
-FOR_IMAGES = "quality", "data_range", "deblock"  # the options that mean nothing for video
+FOR_IMAGES = "quality", "data_range", "deblock", "all_channels"  # these mean nothing for video
 
 
 def names_video(source: Path, output: Path) -> bool:
