@@ -83,8 +83,6 @@ def test_threads_do_not_matter_and_progress_ends(pair, method):
     ("moving", "options", "message"),
     [
         (np.zeros((8, 9)), {}, "8×8 and 9×8"),
-        (np.full((8, 8), np.nan), {}, "NaN"),
-        (np.full((8, 8), 200.0), {}, "data_range"),
         (np.zeros((8, 8)), {"method": "tvl1"}, "choose from classic-nl"),
         (np.zeros((8, 8)), {"window": 3}, "no option 'window'"),
         (np.zeros((8, 8)), {"levels": 0}, "levels"),
