@@ -303,6 +303,18 @@ website:
         text: Handing out the lessons
       - href: internals/commands/15_cli.ipynb
         text: The command line
+      - href: internals/commands/16_stages.ipynb
+        text: Stages
+      - href: internals/commands/17_denoising_stage.ipynb
+        text: Denoising frames
+      - href: internals/commands/18_resizing_stage.ipynb
+        text: Resizing frames
+      - href: internals/commands/19_diagnosis.ipynb
+        text: What a file needs
+      - href: internals/commands/20_restore_command.ipynb
+        text: The restore command
+      - href: internals/commands/21_planes.ipynb
+        text: A picture or a stack
     - section: Sample data
       contents:
       - href: internals/datasets/01_bundled.ipynb
@@ -376,7 +388,49 @@ website:
       - href: internals/io/29_checking.ipynb
         text: Checking a written video
       - href: internals/io/30_gif.ipynb
-        text: Writing GIF
+        text: Writing GIF and APNG
+      - href: internals/io/31_excerpts.ipynb
+        text: Excerpts
+      - href: internals/io/32_pipes.ipynb
+        text: Pipes
+      - href: internals/io/33_stills.ipynb
+        text: Frames as images
+      - href: internals/io/34_slow_sound.ipynb
+        text: Sound in slow motion
+      - href: internals/io/35_outputs.ipynb
+        text: Outputs of video
+      - href: internals/io/36_library_warnings.ipynb
+        text: Warnings in one thread
+      - href: internals/io/37_xmp_claims.ipynb
+        text: What XMP claims about its file
+      - href: internals/io/38_avif_heic.ipynb
+        text: AVIF and HEIC
+      - href: internals/io/39_jpeg_xl.ipynb
+        text: JPEG XL
+      - href: internals/io/40_still_gif.ipynb
+        text: A GIF as a still picture
+      - href: internals/io/41_fits.ipynb
+        text: FITS
+      - href: internals/io/42_openexr.ipynb
+        text: OpenEXR
+      - href: internals/io/43_other_formats.ipynb
+        text: Formats that we only recognise
+      - href: internals/io/44_descriptions.ipynb
+        text: What a TIFF's planes mean
+      - href: internals/io/45_stacks.ipynb
+        text: Stacks
+    - section: Jobs
+      contents:
+      - href: internals/jobs/01_methods.ipynb
+        text: Methods and their options
+      - href: internals/jobs/02_denoise.ipynb
+        text: The denoising job
+      - href: internals/jobs/03_upscale.ipynb
+        text: The upscaling jobs
+      - href: internals/jobs/04_flow.ipynb
+        text: The motion job
+      - href: internals/jobs/05_frames.ipynb
+        text: The jobs on frames
     - section: Figures and widgets
       contents:
       - href: internals/viz/01_figures.ipynb
