@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -283,7 +284,7 @@ def test_the_other_modes_of_pillow():
     assert pb.denoise(inks, 0).tolist() == [[[0, 0, 0]]]
 
 
-DENOISE = [nlm, collaborative]
+DENOISE = [nlm, collaborative, pb.denoise, partial(pb.denoise, strength=0.9, hot_pixels=True)]
 
 
 @pytest.mark.parametrize("denoise", DENOISE)

@@ -166,6 +166,7 @@ def test_nonuniform(channels, floor, options):
         np.testing.assert_allclose(fast[row, column], expected, atol=2e-5)
 
 
+@pytest.mark.filterwarnings("ignore:sigma is")
 def test_kernels_compile_for_one_signature_only(noisy):
     for image in (noisy[:9, :9], noisy[:1, :1, 0], (noisy[:40:2, :5] / 255).T):
         axis = 0 if image.dtype == float else -1

@@ -163,8 +163,8 @@ def resolve_sigma(image: CheckedImage, sigma: float | None) -> float:
 def _implausible(image: CheckedImage, sigma: float) -> bool:
     if sigma < 0.5 and image.given.dtype.kind != "f":
         return True
-    if image.peak and sigma > max(image.data_range, image.peak):
-        return True
+    if sigma > max(image.data_range, image.peak):
+        return white_sigma(measurable(image)) > 0  # a few pixels, or equal ones, prove nothing
     return image.peak > max(8, 200 * sigma) and white_sigma(measurable(image)) > 30 * sigma
 
 # %% ../../nbs/01_foundations/03_noise.ipynb #32f75826
