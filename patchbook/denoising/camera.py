@@ -122,6 +122,8 @@ def _light_of(scene: ArrayLike) -> Image:
     if array.ndim < 2 or array.shape[2:] not in ((), (3,)):
         raise ValueError(f"a scene is (height, width) or (height, width, 3); got {array.shape}")
     checked = check_image(array, data_range=1)
+    if checked.holes is not None:
+        raise ValueError("the scene holds NaN or infinity; fill those pixels (numpy.nan_to_num)")
     if checked.peak > 2:
         raise ValueError(f"the scene reaches {checked.peak:g}; rescale it to run from 0 to 1")
     return _to_linear(np.maximum(checked.pixels, 0, dtype=np.float64))
