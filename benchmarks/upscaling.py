@@ -165,7 +165,7 @@ def speed() -> dict[str, Any]:
     }
 
 
-def large_photos(methods: Sequence[str] = tuple(UPSCALERS)[1:]) -> dict[str, Any]:
+def large_photos(methods: Sequence[str] = tuple(UPSCALERS)[1:-1]) -> dict[str, Any]:
     """One ×2 call on 8-bit colour by megapixels of input, with the process's peak memory."""
     measured: dict[str, Any] = {}
     for method in methods:

@@ -128,7 +128,7 @@ def _comparable(first: Path, second: Path, data_range: float | None) -> list[tup
     """The colours and the alpha of two files, with white at 1 and the same channels."""
     import numpy as np
 
-    from patchbook.core.arrays import check_image
+    from patchbook.core.arrays import check_image, known_white
     from patchbook.io.formats import cmyk_to_rgb
     from patchbook.io.images import read_picture
 
@@ -146,9 +146,9 @@ def _comparable(first: Path, second: Path, data_range: float | None) -> list[tup
                     picture, data_range if picture.pixels.dtype.kind == "f" else None
                 )
         with blamed_on(path):
-            white = data_range if picture.pixels.dtype.kind == "f" else None
+            white = None if picture.pixels.dtype.name in ("uint8", "uint16") else data_range
             image = check_image(picture.pixels, data_range=white, alpha=not picture.cmyk)
-        scaled = np.divide(image.pixels, image.data_range, dtype=np.float64)
+            scaled = np.divide(image.given, known_white(image), dtype=np.float64)
         colours.append(scaled[..., : image.colours])
         opacities.append(scaled[..., -1] if image.colours < scaled.shape[2] else np.ones(1))
     return list(zip(np.broadcast_arrays(*colours), opacities, strict=True))

@@ -96,7 +96,7 @@ def _pieces(image: ArrayLike, data_range: float | None) -> list[Floats]:
     for tile in split_into_tiles(height, width, 512):
         piece = luma(to_planes(checked.colour[tile], white))
         if np.ptp(piece) > 0.02 and np.all(
-            checked.pixels[tile][..., checked.colours :] >= checked.data_range
+            checked.pixels[tile][..., checked.colours :] >= checked.opaque
         ):
             pieces.append(piece)
     if not pieces:
