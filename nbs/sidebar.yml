@@ -209,6 +209,8 @@ website:
         text: Adding a chapter
       - href: reference/10_bibliography.ipynb
         text: Bibliography
+      - href: reference/11_stacks.ipynb
+        text: Microscope stacks and scientific data
   - title: API
     style: docked
     collapse-level: 1
@@ -315,7 +317,7 @@ website:
         text: The restore command
       - href: internals/commands/21_help.ipynb
         text: Help that can be read
-      - href: internals/commands/21_planes.ipynb
+      - href: internals/commands/22_planes.ipynb
         text: A picture or a stack
     - section: Sample data
       contents:

@@ -78,7 +78,7 @@ _FAST = "Several times as quick, and a little softer; meant for video."
 _RESTRAINT = "How much to hold back on finding noise or JPEG blocks: 1, or 0 to sharpen all."
 _DEBLOCK = "Remove JPEG artefacts from an image first. On unless --method or --fast is given."
 
-# %% ../../nbs/internals/commands/05_upscale_command.ipynb #1b0a1488
+# %% ../../nbs/internals/commands/05_upscale_command.ipynb #bb59d495
 def upscale(
     source: ImageOrVideo,
     output: OutputFile,
@@ -123,7 +123,7 @@ def upscale(
     size = None if width is None and height is None else (height, width)
     if size and scale is not None:
         raise ValueError("give --scale, or --width and --height, but not both")
-    factor = scale_of((), scale)
+    factor = None if size else scale_of((), scale)
     own: dict[str, Any] = {"database": database, "model": model, "fast": fast or None}
     own |= {"back_projection": back_projection, "overshoot": overshoot, "restraint": restraint}
     options = {"workers": workers, "data_range": data_range} | _for_method(method, own)
@@ -134,7 +134,7 @@ def upscale(
     else:
         clean = method is None and not fast if deblock is None else deblock
         job = ImageJob(source, output, overwrite, quiet, quality, data_range, all_channels)
-        _upscale_file(job, None if size else factor, size, clean, options)
+        _upscale_file(job, factor, size, clean, options)
 
 # %% ../../nbs/internals/commands/05_upscale_command.ipynb #645c37a4
 def _outline(picture: Picture, scale: float | None, size: Size | None) -> Picture:
