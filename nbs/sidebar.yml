@@ -315,10 +315,10 @@ website:
         text: What a file needs
       - href: internals/commands/20_restore_command.ipynb
         text: The restore command
+      - href: internals/commands/21_planes.ipynb
+        text: A picture or a stack
       - href: internals/commands/22_help.ipynb
         text: Help that can be read
-      - href: internals/commands/22_planes.ipynb
-        text: A picture or a stack
     - section: Sample data
       contents:
       - href: internals/datasets/01_bundled.ipynb

@@ -328,6 +328,19 @@ def test_a_resolution_that_would_overflow_is_refused(run):
         run(TWICE)
 
 
+def test_packed_counts_keep_their_values(run):
+    array = counts(2, 8, 8) * 30
+    tifffile.imwrite("in.tif", array, metadata=None, photometric="minisblack")
+    with tifffile.TiffFile("in.tif", mode="r+") as tiff:
+        for page, plane in zip(list(tiff.pages), array, strict=True):
+            bits = np.unpackbits(plane.astype(">u2").view("u1")).reshape(-1, 16)[:, 4:]
+            tiff.filehandle.seek(page.dataoffsets[0])
+            tiff.filehandle.write(np.packbits(bits).tobytes())
+            page.tags["BitsPerSample"].overwrite(12)
+    assert run(TWICE) == ""
+    assert np.array_equal(tifffile.imread("out.tif"), doubled(array))
+
+
 def test_a_palette_of_unrelated_colours_is_not_averaged(run):
     palette = np.random.default_rng(0).integers(0, 256, (3, 256)).astype(np.uint16)
     tifffile.imwrite("in.tif", counts(8, 9, dtype="u1"), imagej=True, colormap=palette * 256)
