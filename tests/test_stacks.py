@@ -324,7 +324,7 @@ def test_a_resolution_in_a_described_unit_or_in_micrometres_is_kept(run, unit, s
 
 def test_a_resolution_that_would_overflow_is_refused(run):
     tifffile.imwrite("in.tif", counts(2, 8, 9), resolution=(3e9, 3e9))
-    with pytest.raises(FileError, match="its resolution or another tag is out of range"):
+    with pytest.raises(FileError, match="its resolution is too fine"):
         run(TWICE)
 
 

@@ -445,6 +445,8 @@ def _keywords(picture: Picture) -> dict[str, Any]:
     for own in settings(picture, CHANNELS, LOOKUP_TABLE, PIXEL_SIZE):
         keywords |= own
     if keywords["resolution"]:
+        if max(keywords["resolution"]) >= 2**32:
+            raise ValueError("its resolution is too fine for a TIFF to state")
         keywords["resolution"] = tuple(map(as_rational, keywords["resolution"]))
     return keywords
 
@@ -468,7 +470,7 @@ def write_page(writer: Any, picture: Picture, **changes: Any) -> Directories:
     try:
         writer.write(stored, software=False, metadata=None, extratags=tags, **keywords)
     except struct.error as error:
-        raise ValueError(f"its resolution or another tag is out of range ({error})") from error
+        raise ValueError(f"one of its tags is out of range ({error})") from error
     return directories
 
 
