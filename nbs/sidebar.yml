@@ -209,6 +209,8 @@ website:
         text: Adding a chapter
       - href: reference/10_bibliography.ipynb
         text: Bibliography
+      - href: reference/11_stacks.ipynb
+        text: Microscope stacks and scientific data
   - title: API
     style: docked
     collapse-level: 1

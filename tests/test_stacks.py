@@ -324,8 +324,21 @@ def test_a_resolution_in_a_described_unit_or_in_micrometres_is_kept(run, unit, s
 
 def test_a_resolution_that_would_overflow_is_refused(run):
     tifffile.imwrite("in.tif", counts(2, 8, 9), resolution=(3e9, 3e9))
-    with pytest.raises(FileError, match="its resolution or another tag is out of range"):
+    with pytest.raises(FileError, match="its resolution is too fine"):
         run(TWICE)
+
+
+def test_packed_counts_keep_their_values(run):
+    array = counts(2, 8, 8) * 30
+    tifffile.imwrite("in.tif", array, metadata=None, photometric="minisblack")
+    with tifffile.TiffFile("in.tif", mode="r+") as tiff:
+        for page, plane in zip(list(tiff.pages), array, strict=True):
+            bits = np.unpackbits(plane.astype(">u2").view("u1")).reshape(-1, 16)[:, 4:]
+            tiff.filehandle.seek(page.dataoffsets[0])
+            tiff.filehandle.write(np.packbits(bits).tobytes())
+            page.tags["BitsPerSample"].overwrite(12)
+    assert run(TWICE) == ""
+    assert np.array_equal(tifffile.imread("out.tif"), doubled(array))
 
 
 def test_a_palette_of_unrelated_colours_is_not_averaged(run):
