@@ -279,46 +279,46 @@ website:
         text: One function for each job
       - href: internals/commands/02_commands.ipynb
         text: What the commands share
-      - href: internals/commands/03_video_commands.ipynb
-        text: Commands on video
-      - href: internals/commands/04_denoise_command.ipynb
-        text: The denoise command
-      - href: internals/commands/05_upscale_command.ipynb
-        text: The upscale command
-      - href: internals/commands/06_depth_command.ipynb
-        text: The depth command
-      - href: internals/commands/07_flow_command.ipynb
-        text: The flow command
-      - href: internals/commands/08_deinterlace_command.ipynb
-        text: The deinterlace command
-      - href: internals/commands/09_interpolate_command.ipynb
-        text: The interpolate command
-      - href: internals/commands/10_hybrid_command.ipynb
-        text: The hybrid command
-      - href: internals/commands/11_database_command.ipynb
-        text: The database command
-      - href: internals/commands/12_train_command.ipynb
-        text: The train command
-      - href: internals/commands/13_batch_command.ipynb
-        text: Commands on many files
-      - href: internals/commands/14_lessons.ipynb
-        text: Handing out the lessons
-      - href: internals/commands/15_cli.ipynb
-        text: The command line
-      - href: internals/commands/16_stages.ipynb
-        text: Stages
-      - href: internals/commands/17_denoising_stage.ipynb
-        text: Denoising frames
-      - href: internals/commands/18_resizing_stage.ipynb
-        text: Resizing frames
-      - href: internals/commands/19_diagnosis.ipynb
-        text: What a file needs
-      - href: internals/commands/20_restore_command.ipynb
-        text: The restore command
-      - href: internals/commands/21_planes.ipynb
+      - href: internals/commands/03_planes.ipynb
         text: A picture or a stack
-      - href: internals/commands/22_help.ipynb
+      - href: internals/commands/04_stages.ipynb
+        text: Stages
+      - href: internals/commands/05_denoising_stage.ipynb
+        text: Denoising frames
+      - href: internals/commands/06_resizing_stage.ipynb
+        text: Resizing frames
+      - href: internals/commands/07_video_commands.ipynb
+        text: Commands on video
+      - href: internals/commands/08_denoise_command.ipynb
+        text: The denoise command
+      - href: internals/commands/09_upscale_command.ipynb
+        text: The upscale command
+      - href: internals/commands/10_depth_command.ipynb
+        text: The depth command
+      - href: internals/commands/11_flow_command.ipynb
+        text: The flow command
+      - href: internals/commands/12_deinterlace_command.ipynb
+        text: The deinterlace command
+      - href: internals/commands/13_interpolate_command.ipynb
+        text: The interpolate command
+      - href: internals/commands/14_hybrid_command.ipynb
+        text: The hybrid command
+      - href: internals/commands/15_diagnosis.ipynb
+        text: What a file needs
+      - href: internals/commands/16_restore_command.ipynb
+        text: The restore command
+      - href: internals/commands/17_database_command.ipynb
+        text: The database command
+      - href: internals/commands/18_train_command.ipynb
+        text: The train command
+      - href: internals/commands/19_batch_command.ipynb
+        text: Commands on many files
+      - href: internals/commands/20_lessons.ipynb
+        text: Handing out the lessons
+      - href: internals/commands/21_help.ipynb
         text: Help that can be read
+      - href: internals/commands/22_cli.ipynb
+        text: The command line
     - section: Sample data
       contents:
       - href: internals/datasets/01_bundled.ipynb
@@ -335,94 +335,94 @@ website:
       contents:
       - href: internals/io/01_safe_files.ipynb
         text: Files that are whole or absent
-      - href: internals/io/02_picture.ipynb
+      - href: internals/io/02_library_warnings.ipynb
+        text: Warnings in one thread
+      - href: internals/io/03_picture.ipynb
         text: What a file holds besides pixels
-      - href: internals/io/03_png.ipynb
+      - href: internals/io/04_xmp_claims.ipynb
+        text: What XMP claims about its file
+      - href: internals/io/05_png.ipynb
         text: PNG
-      - href: internals/io/04_tiff.ipynb
+      - href: internals/io/06_descriptions.ipynb
+        text: What a TIFF's planes mean
+      - href: internals/io/07_tiff.ipynb
         text: TIFF
-      - href: internals/io/05_jpeg_webp_bmp.ipynb
+      - href: internals/io/08_jpeg_webp_bmp.ipynb
         text: JPEG, WebP and BMP
-      - href: internals/io/06_npy.ipynb
+      - href: internals/io/09_npy.ipynb
         text: NumPy files
-      - href: internals/io/07_pfm.ipynb
+      - href: internals/io/10_pfm.ipynb
         text: PFM files
-      - href: internals/io/08_formats.ipynb
+      - href: internals/io/11_avif_heic.ipynb
+        text: AVIF and HEIC
+      - href: internals/io/12_jpeg_xl.ipynb
+        text: JPEG XL
+      - href: internals/io/13_still_gif.ipynb
+        text: A GIF as a still picture
+      - href: internals/io/14_fits.ipynb
+        text: FITS
+      - href: internals/io/15_openexr.ipynb
+        text: OpenEXR
+      - href: internals/io/16_other_formats.ipynb
+        text: Formats that we only recognise
+      - href: internals/io/17_formats.ipynb
         text: What each format can hold
-      - href: internals/io/09_images.ipynb
+      - href: internals/io/18_images.ipynb
         text: Reading and writing images
-      - href: internals/io/10_depth_files.ipynb
+      - href: internals/io/19_stacks.ipynb
+        text: Stacks
+      - href: internals/io/20_depth_files.ipynb
         text: Depth files
-      - href: internals/io/11_enlarged_files.ipynb
+      - href: internals/io/21_enlarged_files.ipynb
         text: The metadata of an enlarged picture
-      - href: internals/io/12_flow_files.ipynb
+      - href: internals/io/22_flow_files.ipynb
         text: Flow files
-      - href: internals/io/13_folders.ipynb
+      - href: internals/io/23_folders.ipynb
         text: Folders of pictures
-      - href: internals/io/14_archives.ipynb
+      - href: internals/io/24_archives.ipynb
         text: Archives of arrays
-      - href: internals/io/15_database_files.ipynb
+      - href: internals/io/25_database_files.ipynb
         text: Database files
-      - href: internals/io/16_databases.ipynb
+      - href: internals/io/26_databases.ipynb
         text: Patch databases
-      - href: internals/io/17_models.ipynb
+      - href: internals/io/27_models.ipynb
         text: Regression models
-      - href: internals/io/18_frames.ipynb
+      - href: internals/io/28_frames.ipynb
         text: Frames and their planes
-      - href: internals/io/19_timing.ipynb
+      - href: internals/io/29_timing.ipynb
         text: Keeping time
-      - href: internals/io/20_decoding.ipynb
+      - href: internals/io/30_decoding.ipynb
         text: Decoding what is there
-      - href: internals/io/21_sources.ipynb
-        text: Sources of video
-      - href: internals/io/22_tracks.ipynb
-        text: Sound and subtitles
-      - href: internals/io/23_encoding.ipynb
-        text: Encoding pictures
-      - href: internals/io/24_matroska.ipynb
-        text: The shape of a pixel in Matroska
-      - href: internals/io/25_writer.ipynb
-        text: Writing a whole file
-      - href: internals/io/26_pipeline.ipynb
-        text: The video pipeline
-      - href: internals/io/27_key_files.ipynb
-        text: Keys in files
-      - href: internals/io/28_channels.ipynb
-        text: Keeping every channel
-      - href: internals/io/29_checking.ipynb
-        text: Checking a written video
-      - href: internals/io/30_gif.ipynb
-        text: Writing GIF and APNG
       - href: internals/io/31_excerpts.ipynb
         text: Excerpts
       - href: internals/io/32_pipes.ipynb
         text: Pipes
-      - href: internals/io/33_stills.ipynb
-        text: Frames as images
-      - href: internals/io/34_slow_sound.ipynb
+      - href: internals/io/33_sources.ipynb
+        text: Sources of video
+      - href: internals/io/34_channels.ipynb
+        text: Keeping every channel
+      - href: internals/io/35_tracks.ipynb
+        text: Sound and subtitles
+      - href: internals/io/36_slow_sound.ipynb
         text: Sound in slow motion
-      - href: internals/io/35_outputs.ipynb
+      - href: internals/io/37_gif.ipynb
+        text: Writing GIF and APNG
+      - href: internals/io/38_encoding.ipynb
+        text: Encoding pictures
+      - href: internals/io/39_matroska.ipynb
+        text: The shape of a pixel in Matroska
+      - href: internals/io/40_checking.ipynb
+        text: Checking a written video
+      - href: internals/io/41_writer.ipynb
+        text: Writing a whole file
+      - href: internals/io/42_key_files.ipynb
+        text: Keys in files
+      - href: internals/io/43_stills.ipynb
+        text: Frames as images
+      - href: internals/io/44_outputs.ipynb
         text: Outputs of video
-      - href: internals/io/36_library_warnings.ipynb
-        text: Warnings in one thread
-      - href: internals/io/37_xmp_claims.ipynb
-        text: What XMP claims about its file
-      - href: internals/io/38_avif_heic.ipynb
-        text: AVIF and HEIC
-      - href: internals/io/39_jpeg_xl.ipynb
-        text: JPEG XL
-      - href: internals/io/40_still_gif.ipynb
-        text: A GIF as a still picture
-      - href: internals/io/41_fits.ipynb
-        text: FITS
-      - href: internals/io/42_openexr.ipynb
-        text: OpenEXR
-      - href: internals/io/43_other_formats.ipynb
-        text: Formats that we only recognise
-      - href: internals/io/44_descriptions.ipynb
-        text: What a TIFF's planes mean
-      - href: internals/io/45_stacks.ipynb
-        text: Stacks
+      - href: internals/io/45_pipeline.ipynb
+        text: The video pipeline
     - section: Jobs
       contents:
       - href: internals/jobs/01_methods.ipynb
