@@ -59,8 +59,7 @@ def upscalers() -> dict[str, Any]:
     methods: dict[str, Method] = {
         name: partial(upscale, method=name, workers=peers.THREADS)
         for name in UPSCALERS
-        if name != "nearest"
-        if name != "trellis"
+        if name not in ("nearest", "trellis")
     }
     methods["fast=True"] = partial(upscale, fast=True, workers=peers.THREADS)
     methods |= {"Lanczos": peers.lanczos, "scikit-image": peers.scikit_image_resize}

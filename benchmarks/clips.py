@@ -98,7 +98,7 @@ finally:
 
 def peak_of(command: str, source: Path, output: Path, *options: str) -> int:
     """The peak memory of one run of a command, in megabytes."""
-    arguments = command, source, output, "--quiet", "--overwrite", *options
+    arguments = command, str(source), str(output), "--quiet", "--overwrite", *options
     return round(1000 * float(run(sys.executable, "-c", _PEAK, *arguments)))
 
 

@@ -1,5 +1,6 @@
 """`patchbook restore`: one pass beside its steps, and its memory at two lengths."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -33,7 +34,7 @@ def chain() -> dict[str, Any]:
         stored = broadcast.read_bytes()
         source.write_bytes(stored[: len(stored) // 188 * 188] * 3)
         work = ["--denoise", "--scale", "2", "--fps", "60", "--duration", "0.8"]
-        jobs = {
+        jobs: dict[str, Callable[[], object]] = {
             "restore": partial(run, COMMAND, "restore", broadcast, output, *work, *_QUIET),
             "four commands": partial(_one_by_one, broadcast, folder),
         }

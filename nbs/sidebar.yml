@@ -195,22 +195,22 @@ website:
         text: Results
       - href: reference/03_formats.ipynb
         text: Formats and limits
-      - href: reference/04_video.ipynb
-        text: Video files
-      - href: reference/05_many_files.ipynb
-        text: Many files, and very large ones
-      - href: reference/06_api.ipynb
-        text: API reference
-      - href: reference/07_syllabus.ipynb
-        text: Syllabus
-      - href: reference/08_hosting.ipynb
-        text: Hosting the book for a course
-      - href: reference/09_contributing.ipynb
-        text: Adding a chapter
-      - href: reference/10_bibliography.ipynb
-        text: Bibliography
-      - href: reference/11_stacks.ipynb
+      - href: reference/04_stacks.ipynb
         text: Microscope stacks and scientific data
+      - href: reference/05_video.ipynb
+        text: Video files
+      - href: reference/06_many_files.ipynb
+        text: Many files, and very large ones
+      - href: reference/07_api.ipynb
+        text: API reference
+      - href: reference/08_syllabus.ipynb
+        text: Syllabus
+      - href: reference/09_hosting.ipynb
+        text: Hosting the book for a course
+      - href: reference/10_contributing.ipynb
+        text: Adding a chapter
+      - href: reference/11_bibliography.ipynb
+        text: Bibliography
   - title: API
     style: docked
     collapse-level: 1

@@ -145,3 +145,10 @@ def test_an_interrupt_while_the_progress_bar_is_made_prints_no_traceback(python)
         "except KeyboardInterrupt: print('stopped')"
     )
     assert (done.stdout, done.stderr) == ("stopped\n", "")
+
+
+def test_compare_needs_the_range_of_physical_units(patchbook, tmp_path, clean):
+    pb.write_image(tmp_path / "a.tif", clean.astype(np.float32))
+    pb.write_image(tmp_path / "b.tif", clean.astype(np.float32) + 10)
+    assert "range" in patchbook("compare a.tif b.tif").stderr
+    assert patchbook("compare a.tif b.tif --data-range 100").stdout.startswith("PSNR 20.00 dB")

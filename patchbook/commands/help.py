@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import inspect
 import re
+from collections.abc import Callable
 from dataclasses import fields
-from typing import Any
+from typing import Any, TypeVar
 
 import typer
 from typer.core import TyperCommand, TyperGroup
@@ -75,11 +76,15 @@ class Summarised(TyperGroup):
             formatter.write_dl(rows)
 
 
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
 class App(typer.Typer):
     """A Typer application whose help is laid out by those two."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(cls=Summarised, no_args_is_help=True, rich_markup_mode=None, **settings)
 
-    def command(self, name: str | None = None, **settings: Any) -> Any:
-        return super().command(name, **{"cls": Grouped} | settings)
+    def command(self, name: str | None = None, **settings: Any) -> Callable[[_F], _F]:
+        settings.setdefault("cls", Grouped)
+        return super().command(name, **settings)
