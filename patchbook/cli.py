@@ -221,7 +221,12 @@ def lessons(
 # %% ../nbs/internals/commands/22_cli.ipynb #f76c0639
 def main() -> None:
     """Run the command line."""
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+
+    def stop(number: int, _: object) -> None:
+        signal.signal(number, signal.SIG_IGN)  # a second request must not spoil the tidying
+        sys.exit(128 + number)
+
+    signal.signal(signal.SIGTERM, stop)
     silence_libraries()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):  # a file's name may not fit the terminal's encoding

@@ -11,6 +11,7 @@ import tifffile
 import patchbook as pb
 from patchbook.io.formats import FORMATS
 from patchbook.io.safe import FileError, safe_output
+from tests.tools import posix_only
 
 SUFFIXES = [known.suffixes[0] for known in FORMATS if known.holds]
 pytestmark = pytest.mark.filterwarnings("ignore::patchbook.io.images.FileWarning")
@@ -143,6 +144,7 @@ def test_a_file_that_appears_meanwhile_is_not_replaced(tmp_path, monkeypatch, ha
     assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {"a": "theirs", "b": "ours"}
 
 
+@posix_only
 def test_replacing_keeps_permissions_and_follows_links(tmp_path, clean):
     (tmp_path / "real.png").touch(0o600)
     (tmp_path / "link.png").symlink_to("real.png")
@@ -153,6 +155,7 @@ def test_replacing_keeps_permissions_and_follows_links(tmp_path, clean):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
+@posix_only
 def test_a_full_disk_spares_the_old_file(python, tmp_path, suffix):
     (tmp_path / f"a{suffix}").write_text("old")
     program = f"""

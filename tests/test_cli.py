@@ -13,7 +13,7 @@ import tifffile
 import patchbook as pb
 from patchbook.io.images import read_picture, write_picture
 from patchbook.io.picture import Picture
-from tests.tools import MAIN
+from tests.tools import MAIN, posix_only
 
 
 @pytest.fixture
@@ -102,6 +102,7 @@ def test_mistakes_get_one_line_before_any_work(patchbook, python, tmp_path, nois
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@posix_only
 def test_long_work_shows_progress_and_can_be_stopped(tmp_path, noisy, stop):
     pb.write_image(tmp_path / "big.bmp", np.tile(noisy, (30, 30, 1)))
     command = [sys.executable, "-c", MAIN, "denoise", "big.bmp", "out.png", "--method=nonuniform"]

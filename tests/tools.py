@@ -1,11 +1,16 @@
 """What several test files share."""
 
+import os
 import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 from PIL import Image, ImageDraw, ImageFont
 
+posix_only = pytest.mark.skipif(
+    os.name != "posix", reason="it needs POSIX signals, limits or names"
+)
 MAIN = "from patchbook.cli import main; main()"
 
 

@@ -58,7 +58,8 @@ jobs:
       - run: python -m pip install --editable ".[test]"
       - run: >-
           python -m pytest --numprocesses auto --dist loadfile
-          tests/test_*files.py tests/test_metadata.py tests/test_machines.py
+          tests/test_*files.py tests/test_file_properties.py tests/test_more_formats.py
+          tests/test_stacks.py tests/test_metadata.py tests/test_machines.py tests/test_help.py
           tests/test_cli.py tests/test_*command*.py tests/video ${{ matrix.more }}
 
   publish:

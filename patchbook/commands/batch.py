@@ -205,7 +205,7 @@ def _dry_run(command: Command, options: dict[str, Any], plan: Plan, folders: lis
     for name, source in plan.sources.items():
         own = {option: value for option, value in options.items() if _applies(option, source)}
         try:
-            for line in _work(command, own, source, *(f / name for f in folders), overwrite=False):
+            for line in _work(command, own, source, *(f / name for f in folders), overwrite=True):
                 say(*line)
         except (FileError, ValueError) as error:
             errors.append(str(error) if isinstance(error, FileError) else f"{source}: {error}")

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -50,7 +51,7 @@ def _for_phones(to: Destination, look: Look) -> Destination:
     video = to.video
     with blamed_on_output(to.path):
         box = box_for(to.path)
-    usual = (video.codec or "h264").strip().lower() in ("h264", "hevc", "h265", "vp9", "av1")
+    usual = re.search("26[45]|hevc|vp9|av1", video.codec or "h264", re.IGNORECASE)
     if box is None or not box.holds or video.lossless or not usual:
         return to
     if not (
@@ -157,6 +158,6 @@ def restore(
         _print_plan(opened, words, stages, to)
     final = replace(sized, rate=rate or look.rate)
     if dry_run:
-        rehearse(opened, output, final, to.encoding, lambda note: tell(output, [note]))
+        rehearse(opened, output, final, to.encoding, lambda note: tell(output, [note]), overwrite)
     else:
         to.run(opened, [*stages, Stage(iter, final, "")], "restoring")

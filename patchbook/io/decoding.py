@@ -34,7 +34,8 @@ class Report:
     done: float = 0  # the share of the file that has been read
     faults: int = 0
     first_fault: float = 0  # in seconds
-    skipped: float = 0  # the share of the file before the part that is wanted
+    since: float = 0  # the time from which the file is wanted; damage before it does not count
+    skipped: float = 0  # the share of the file before that time
 
     def note(self, text: str) -> None:
         """Say something, once."""
@@ -43,8 +44,9 @@ class Report:
 
     def fault(self, time: float | Fraction) -> None:
         """Count some damage."""
-        self.first_fault = self.first_fault if self.faults else max(float(time), 0)
-        self.faults += 1
+        if not self.since or time >= self.since - 0.25:  # its time is known only roughly
+            self.first_fault = self.first_fault if self.faults else max(float(time), 0)
+            self.faults += 1
 
     def all_notes(self) -> list[str]:
         """The notes, with a last one for any damage."""
@@ -181,7 +183,8 @@ def decode_pictures(
             aspects.add(as_fraction(stream.codec_context.sample_aspect_ratio) or 1)
             if len(aspects) > 1:
                 report.note("its pixel aspect changes; all of it is shown with the first")
-            if not count and first is not None and (lost := float(time - first * tick)) > 0.1:
+            lost = 0 if count or first is None or report.since else float(time - first * tick)
+            if lost > 0.1:
                 report.note(f"it is cut: its first {lost:.2f} s of pictures cannot be decoded")
             if picture.is_corrupt:
                 report.fault(time)

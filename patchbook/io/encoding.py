@@ -30,7 +30,7 @@ from patchbook.io.frames import (
     nearest_format,
     picture_of,
 )
-from .gif import FASTEST, Palettes
+from .gif import FASTEST, Palettes, wiped_afterwards
 from .timing import DecodingStamps
 
 # %% auto #0
@@ -178,6 +178,8 @@ def add_video(output: OutputContainer, look: Look, encoding: Encoding) -> VideoT
     )
     if codec.name == "ffv1" and not _divides(name, look):  # its slices would lose the last chroma
         options = options | {"level": "1"}
+    if codec.name == "gif" and look.layout.alpha:  # whole frames, since each will be wiped
+        options = options | {"gifflags": "0"}
     in_ts = ("h264", "hevc", "mpeg2video", "mpeg4")
     if codec.name not in {*output.supported_codecs, _OWN_CODECS.get(output.format.name)} and not (
         output.format.name == "mpegts" and codec.canonical_name in in_ts
@@ -252,6 +254,8 @@ class VideoTrack:
     def _encode(self, picture: av.VideoFrame | None) -> Iterator[Packet]:
         for packet in self.stream.encode(picture):
             packet.duration = self.durations.pop(packet.pts, packet.duration)
+            if self.palettes and self.given.layout.alpha:
+                packet.update(wiped_afterwards(bytes(packet)))
             if self.stamps and packet.pts is not None and packet.dts is not None:
                 final = picture is None and not self.durations
                 packet.dts = self.stamps.mended(packet.pts, packet.dts, final)

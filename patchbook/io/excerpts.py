@@ -14,7 +14,7 @@ from fractions import Fraction
 import av
 from av.container import InputContainer
 
-from .decoding import Packet, as_fraction, start_of
+from .decoding import Packet, as_fraction, has_flag, start_of
 from .timing import Item, Timed
 
 # %% auto #0
@@ -35,7 +35,7 @@ class Span:
 
     start: Fraction = Fraction(0)
     end: Fraction | None = None
-    rough: bool = False  # any frames near `start` will do, so jump there and cut nothing
+    place: float | None = None  # or any frames from about this share of the way through
 
     def clipped(self, time: Fraction, end: Fraction) -> tuple[Fraction, Fraction] | None:
         """The part of an interval that lies in the span, counted from the span's start."""
@@ -45,11 +45,16 @@ class Span:
         return max(time - self.start, Fraction(0)), end - self.start
 
 # %% ../../nbs/internals/io/31_excerpts.ipynb #eaf143c8
-def jump_to(container: InputContainer, time: Fraction, rough: bool = False) -> None:
-    """Move to the key frame before `time`, if the file has an index or a `rough` place will do."""
-    if time > 0 and (rough or container.format.name.startswith(("mov,", "matroska,"))):
-        with suppress(av.FFmpegError, OverflowError):
-            container.seek(int((start_of(container) + time) * av.time_base))
+def jump_to(container: InputContainer, time: Fraction, place: float | None = None) -> None:
+    """Move to the key frame before `time` if there is an index, or else to a rough `place`."""
+    start = int(start_of(container) * av.time_base)
+    with suppress(av.FFmpegError, OverflowError):
+        if place is not None and has_flag(container, av.format.Flags.ts_discont):
+            container.seek(int(place * container.size), unsupported_byte_offset=True)
+        elif place is not None:
+            container.seek(start + int(place * (container.duration or 0)))
+        elif time > 0 and container.format.name.startswith(("mov,", "matroska,")):
+            container.seek(start + int(time * av.time_base))
 
 
 def from_last_key(packets: Iterator[Packet], time: Fraction) -> Iterator[Packet]:

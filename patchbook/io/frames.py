@@ -179,10 +179,10 @@ class Look:
 
 # %% ../../nbs/internals/io/28_frames.ipynb #c867f4ab
 def at_ticks(frames: Iterable[Frame], step: Fraction) -> Iterator[Frame]:
-    """The frame that is shown in the middle of each step, with that step's start as its time."""
+    """The frame that is shown near the middle of each step, with that step's start as its time."""
     tick = None
     for frame in frames:
         tick = frame.time if tick is None else tick
-        while tick + step / 2 <= frame.time + frame.duration:
+        while tick + step * 2 / 5 <= frame.time + frame.duration:
             yield replace(frame, time=tick, duration=step)
             tick += step

@@ -14,7 +14,7 @@ from pathlib import Path
 import av
 
 # %% auto #0
-__all__ = ['FASTEST', 'Palettes', 'set_last_delay']
+__all__ = ['FASTEST', 'Palettes', 'wiped_afterwards', 'set_last_delay']
 
 # %% ../../nbs/internals/io/37_gif.ipynb #4bb776eb
 FASTEST = 50  # frames a second; browsers stretch any shorter delay to a tenth of a second
@@ -39,6 +39,13 @@ class Palettes:
         picture.pts, self.count = self.count, self.count + 1
         self.graph.vpush(picture)
         return self.graph.vpull()
+
+# %% ../../nbs/internals/io/37_gif.ipynb #d2c58ecb
+def wiped_afterwards(frame: bytes) -> bytes:
+    """One frame as FFmpeg's encoder gives it, marked to be wiped before the next is drawn."""
+    palette = 3 * 2 ** (frame[10] % 8 + 1) if frame[10] & 128 else 0
+    flags = frame.index(b"\x21\xf9\x04", 13 + palette if frame.startswith(b"GIF8") else 0) + 3
+    return frame[:flags] + bytes([frame[flags] & 0b11100011 | 2 << 2]) + frame[flags + 1 :]
 
 # %% ../../nbs/internals/io/37_gif.ipynb #2d532ddb
 def set_last_delay(path: Path, seconds: Fraction) -> None:

@@ -114,6 +114,11 @@ def open_sink(
     box = _check_names(source, output)
     as_images = box is None or box.muxer in ("gif", "apng")
     stored = shown_look(look) if as_images else look
+    lossy = look.layout.family == "yuv" or output.suffix.lower() in (".jpg", ".jpeg", ".gif")
+    if as_images and encoding.lossless and lossy:
+        raise ValueError(
+            "these images would not keep the samples exactly; for --lossless, use .mkv"
+        )
     if as_images and look.is_hdr:
         tell("its high dynamic range is not tone-mapped, so these pictures will look pale")
     if box is None:
@@ -142,7 +147,12 @@ def storage_in_words(output: Path, look: Look, encoding: Encoding) -> str:
 
 # %% ../../nbs/internals/io/44_outputs.ipynb #e48c2022
 def rehearse(
-    source: VideoSource, output: Path, look: Look, encoding: Encoding, tell: Tell = warnings.warn
+    source: VideoSource,
+    output: Path,
+    look: Look,
+    encoding: Encoding,
+    tell: Tell = warnings.warn,
+    overwrite: bool = False,
 ) -> None:
     """Raise the error, or `tell` the notes, with which `process_video` would begin."""
 
@@ -150,7 +160,8 @@ def rehearse(
         """Ends the stack as a failure does, so that all is thrown away."""
 
     with blamed_on_output(output), TemporaryDirectory() as folder, suppress(Rehearsed):
-        _check_names(source, output)
+        if _check_names(source, output) and output != PIPE and output.exists() and not overwrite:
+            raise ValueError("it already exists; pass --overwrite to replace it")
         stand_in = Path(folder, "out.y4m" if output == PIPE else output.name)
         with ExitStack() as stack:
             open_sink(stack, source, stand_in, look, encoding, False, tell, Fraction(1))

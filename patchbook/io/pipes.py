@@ -5,16 +5,23 @@
 # %% ../../nbs/internals/io/32_pipes.ipynb #7150e753
 from __future__ import annotations
 
+import os
+import re
+import select
+import sys
+import threading
 import weakref
 from collections.abc import Callable
 from fractions import Fraction
 from io import BufferedReader, RawIOBase
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import Any
+
+from .safe import Interruption
 
 # %% auto #0
-__all__ = ['PIPE', 'Pipe', 'Reader', 'without_first', 'is_cut_short', 'WithAspect']
+__all__ = ['PIPE', 'STOP', 'Pipe', 'Reader', 'without_first', 'write_output', 'standard_input', 'WithAspect']
 
 # %% ../../nbs/internals/io/32_pipes.ipynb #ab7a0384
 PIPE = Path("-")  # the name of standard input or output
@@ -27,7 +34,7 @@ class Pipe:
         self._read, self._copy = read, TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._copy.close)
         self.length = self._copy.write(start)  # of all that has come so far
-        self.keeping, self.ended, self.dropped = True, False, 0
+        self.keeping, self.dropped = True, 0
         self.twice = False  # whether a job needs two whole readings, so that all must be kept
 
     def at(self, place: int, count: int) -> bytes:
@@ -38,7 +45,7 @@ class Pipe:
                 return data
             raise ValueError("it is a pipe, which cannot be read a second time")
         data = self._read(count)
-        self.length, self.ended = self.length + len(data), not data
+        self.length += len(data)
         if self.keeping or self.twice:
             self._copy.seek(place)
             self._copy.write(data)
@@ -68,18 +75,53 @@ def without_first(pipe: Pipe, frames: int, size: int) -> Pipe:
         shorter.dropped += 1
     return shorter
 
+# %% ../../nbs/internals/io/32_pipes.ipynb #42c45657
+STOP = threading.Event()  # set when a job has failed, to release whoever waits on a pipe
 
-def is_cut_short(pipe: Pipe, size: int) -> bool:
-    """Whether a pipe of Y4M has ended within a frame of `size` bytes."""
-    header, mark, *_ = *pipe.at(0, 1024).split(b"\n"), b""
-    return pipe.ended and bool((pipe.length - len(header) - 1) % (len(mark) + 1 + size))
+
+def _wait(descriptor: int, writing: bool) -> None:
+    watched = ([], [descriptor]) if writing else ([descriptor], [])
+    try:
+        while os.name == "posix" and not any(select.select(*watched, [], 0.1)):
+            if STOP.is_set():
+                raise ValueError("the job was stopped")
+    except (KeyboardInterrupt, SystemExit) as stop:  # PyAV, which has called us, would swallow it
+        raise Interruption from stop
+
+
+def _read_input(count: int) -> bytes:
+    _wait(sys.stdin.fileno(), writing=False)
+    return os.read(sys.stdin.fileno(), count)
+
+
+def write_output(data: bytes) -> int:
+    """Write to standard output as much as a pipe that has any room is sure to take."""
+    _wait(1, writing=True)
+    return os.write(1, data[: getattr(select, "PIPE_BUF", None)])
+
+# %% ../../nbs/internals/io/32_pipes.ipynb #1f1c8d5c
+def standard_input() -> Pipe:
+    """The Y4M that is arriving on standard input."""
+    STOP.clear()
+    header = b""
+    while sys.stdin and not sys.stdin.isatty() and len(header) < 4096 and header[-1:] != b"\n":
+        if not (byte := _read_input(1)):
+            break
+        header += byte
+    if not header.startswith(b"YUV4MPEG2 "):
+        raise ValueError(
+            "standard input must be YUV4MPEG, as from `ffmpeg -i IN -f yuv4mpegpipe -`"
+        )
+    used = (tag for tag in header.split() if re.match(b"[^XI]|I[ptb]|XCOLORRANGE=", tag))
+    return Pipe(_read_input, b" ".join(used) + b"\n")
 
 # %% ../../nbs/internals/io/32_pipes.ipynb #11ab6183
 class WithAspect(RawIOBase):
-    """Passes Y4M on to a file, with this pixel aspect in its header."""
+    """Passes Y4M on to the function `send`, with this pixel aspect in its header."""
 
-    def __init__(self, file: IO[bytes], aspect: Fraction | None) -> None:
-        self.file, self.aspect = file, aspect
+    def __init__(self, send: Callable[[bytes], int], aspect: Fraction | None) -> None:
+        self.send, self.aspect = send, aspect
+        STOP.clear()
 
     def writable(self) -> bool:
         return True
@@ -90,5 +132,5 @@ class WithAspect(RawIOBase):
             rest = rest.replace(b" A0:0", b" A%d:%d" % self.aspect.as_integer_ratio(), 1)
             self.aspect = None
         while rest:
-            rest = rest[self.file.write(rest) :]
+            rest = rest[self.send(rest) :]
         return len(data)

@@ -16,7 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 # %% auto #0
-__all__ = ['FilePath', 'NUMBER', 'FileError', 'blamed_on', 'draft_prefix', 'safe_output', 'safe_folder']
+__all__ = ['FilePath', 'NUMBER', 'FileError', 'Interruption', 'blamed_on', 'draft_prefix', 'safe_output', 'safe_folder']
 
 # %% ../../nbs/internals/io/01_safe_files.ipynb #ff4909b0
 FilePath = str | os.PathLike[str]
@@ -26,6 +26,10 @@ class FileError(OSError):
     """A file cannot be read or written. The message is one line: the file, then the cause."""
 
 
+class Interruption(Exception):
+    """Carries Ctrl-C, as its cause, through a library that passes on only ordinary errors."""
+
+
 @contextmanager
 def blamed_on(path: FilePath, action: str = "") -> Iterator[None]:
     """Turn an error of the system, or a refusal of some value, into a `FileError` about `path`."""
@@ -33,6 +37,8 @@ def blamed_on(path: FilePath, action: str = "") -> Iterator[None]:
         yield
     except FileError:
         raise
+    except Interruption as carrier:
+        raise carrier.__cause__ or carrier from None
     except (OSError, ValueError, TypeError) as error:
         cause = getattr(error, "strerror", None) or " ".join(str(error).split())
         raise FileError(f"{os.fspath(path)}: {action}{cause}") from error

@@ -32,6 +32,7 @@ class Tempo:
         speed = f"{max(float(slow) ** (-1 / count), 0.5):.12f}"
         steps = [self.graph.add("atempo", speed) for _ in range(count)]
         self.graph.link_nodes(source, *steps, self.graph.add("abuffersink")).configure()
+        self.lead = round(0.6 * 2 ** math.ceil(math.log2(sample.rate / 24)) * (slow - 1))  # samples
 
     def __call__(self, sound: av.AudioFrame | None) -> Iterator[av.AudioFrame]:
         """The slowed sound that is ready after this piece. None means that there is no more."""
@@ -56,7 +57,7 @@ class SlowSound(Sound):
             sound.pts, self.position = self.position, (self.position or 0) + sound.samples
             if self.tempo is None:
                 self.tempo = Tempo(sound, self.slow)
-                self.written = round((sound.pts or 0) * self.slow)
+                self.written = round((sound.pts or 0) * self.slow) + self.tempo.lead
             yield from self._write(self.tempo(sound))
 
     def _write(self, sounds: Iterable[av.AudioFrame]) -> Iterator[Packet]:

@@ -8,13 +8,11 @@ from __future__ import annotations
 import os
 import re
 import stat
-import sys
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
 from io import BufferedReader
 from itertools import chain, islice, pairwise
 from pathlib import Path
@@ -47,7 +45,7 @@ from patchbook.io.frames import (
     nearest_format,
     planes_of,
 )
-from .pipes import PIPE, Pipe, Reader, is_cut_short, without_first
+from .pipes import PIPE, Pipe, Reader, standard_input, without_first
 from .safe import FileError, FilePath, blamed_on
 from .timing import Stamped, Timed, is_pulled_down, steady
 
@@ -136,6 +134,7 @@ class VideoSource:
     steps: bool = False  # whether to ask the decoder for each frame's `step`
     span: Span | None = None  # the part to read, if not all
     pipe: Pipe | None = None
+    pulled_down: bool = False  # whether it has no clock, but says which frames last three fields
     length: Fraction | None = None  # of the whole, in seconds, if its header can be trusted
 
     def open(self) -> InputContainer:
@@ -154,7 +153,7 @@ class VideoSource:
 
     def pictures(self) -> Generator[Stamped[av.VideoFrame]]:
         """The pictures as they are decoded, with their stamps, from a little before any span."""
-        report = self.report = Report()
+        report = self.report = Report(since=float(self.span.start) if self.span else 0)
         return _pictures(self, report)
 
     def frames(self) -> Generator[Frame]:
@@ -180,15 +179,27 @@ def _pictures(source: VideoSource, report: Report) -> Generator[Stamped[av.Video
         return
     with source.open() as container:
         track, early = main_track(container), span.start - 1 if source.stamped else Fraction(0)
-        jump_to(container, early, span.rough)
-        choose = partial(from_last_key, time=Fraction(0) if span.rough else early)
+        jump_to(container, early, span.place)
+        clock, last_byte = Fraction(0), 0
+
+        def choose(packets: Iterator[Packet]) -> Iterator[Packet]:
+            nonlocal last_byte
+            for packet in from_last_key(packets, early):
+                last_byte = (packet.pos or 0) + packet.size
+                yield packet
+
         for picture in decode_pictures(container, track, report, steps=source.steps, choose=choose):
-            if picture.pts is None or not source.stamped:
+            duration = picture.duration * source.tick
+            if source.pulled_down:
+                yield picture, clock, duration
+                clock += duration
+            elif picture.pts is None or not source.stamped:
                 yield picture, None, None
             else:
-                yield picture, picture.pts * source.tick, picture.duration * source.tick
-    if source.pipe and is_cut_short(source.pipe, _bytes_in_frame(source.look)):
-        report.note("it ends in the middle of a frame; the program that sent it may have failed")
+                yield picture, picture.pts * source.tick, duration
+        size = source.pipe.length if source.pipe else container.size
+        if container.format.name == "yuv4mpegpipe" and last_byte < size:  # FFmpeg does not say
+            report.note("it ends in the middle of a frame; whatever wrote it may have failed")
 
 
 def _bytes_in_frame(look: Look) -> int:
@@ -201,10 +212,10 @@ def _timed(
 ) -> Iterator[Timed[av.VideoFrame]]:
     span, step, report = source.span, 1 / source.look.rate, source.report
     timed = steady(pictures, step, source.tick)
-    if span is not None and not span.rough:
+    if span is not None and span.place is None:
         timed = cut_frames(timed, span, step)
         for first in islice(timed, 1 if span.start else 0):
-            report.faults, report.notes, report.skipped = 0, [], report.done
+            report.skipped = report.done
             yield first
     yield from timed
 
@@ -265,15 +276,6 @@ def _read_header(source: VideoSource, rate: Fraction | None) -> None:
             source.doubts.append(f"its length is not a whole number of frames; {hint}")
 
 # %% ../../nbs/internals/io/33_sources.ipynb #869fd9ce
-def _standard_input() -> Pipe:
-    start = b"" if sys.stdin is None or sys.stdin.isatty() else sys.stdin.buffer.read(9)
-    if start != b"YUV4MPEG2":
-        raise ValueError(
-            "standard input must be YUV4MPEG, as from `ffmpeg -i IN -f yuv4mpegpipe -`"
-        )
-    return Pipe(sys.stdin.buffer.read, start)
-
-
 def open_video(
     path: FilePath,
     *,
@@ -296,10 +298,12 @@ def open_video(
             raise ValueError("it is a pipe or a device; send YUV4MPEG to standard input, named -")
         look = Look("gray", (0, 0), rate or Fraction(25))
         source = VideoSource(place, look, _raw_options(place, size, pixel_format))
-        source.pipe = _standard_input() if place == PIPE else None
+        source.pipe = standard_input() if place == PIPE else None
         try:
             if source.pipe or place.is_file():
                 _read_header(source, rate)
+                bare = not (source.stamped or source.raw or rate)
+                source.pulled_down = bare and film_rate(replace(source, stamped=True)) is not None
             with closing(source.pictures()) as pictures:
                 source.look = _look_of(next(pictures)[0], source.look)
         except (av.FFmpegError, StopIteration) as error:
@@ -321,6 +325,9 @@ def excerpt(source: VideoSource, start: Fraction, duration: Fraction | None) -> 
         shown = [(early + f.time, early + f.time + f.duration) for f in islice(frames, 8)]
     if not shown or (len(shown) < 8 and shown[-1][1] < start + step / 2):
         raise FileError(f"{source.path}: it ends before --start, which is {float(asked):g} s")
+    if duration is not None and shown[0][0] >= start + duration - step / 4:
+        first = f"{float(shown[0][0]):.2f} s"
+        raise FileError(f"{source.path}: its first picture comes at {first}, after this excerpt")
     near = (time for time, _ in shown if start and abs(time - start) <= step * 3 / 4)
     start = min(near, key=lambda time: abs(time - start), default=start)
     return replace(source, span=Span(start, None if duration is None else start + duration))
@@ -337,15 +344,15 @@ def frames_before(source: VideoSource) -> int:
 # %% ../../nbs/internals/io/33_sources.ipynb #a701e268
 def glimpses(source: VideoSource, count: int, frames: int) -> Iterator[Iterator[Frame]]:
     """`count` runs of so many frames from all through a source, or twice that from its start."""
-    span, length = source.span or Span(), Fraction(0)
-    if source.stamped and not source.pipe:
+    enough, long = 2 * count * frames, False
+    if source.stamped and not source.pipe and not source.span:
         with source.open() as container:
-            whole = Fraction(container.duration or 0, av.time_base)
-        length = min(span.end or whole, whole) - span.start
-    if length * source.look.rate > 2 * count * frames:
+            track = main_track(container)
+            ours = (packet for packet in source.packets(container) if packet.stream is track)
+            long = next(islice(ours, enough, None), None) is not None
+    if long:
         for k in range(count):
-            place = Span(span.start + length * (2 * k + 1) / (2 * count), rough=True)
-            with closing(replace(source, span=place).frames()) as run:
+            with closing(replace(source, span=Span(place=(k + 0.5) / count)).frames()) as run:
                 yield islice(run, frames)
     else:
         with closing(source.frames()) as run:
@@ -356,7 +363,7 @@ def glimpses(source: VideoSource, count: int, frames: int) -> Iterator[Iterator[
 # %% ../../nbs/internals/io/33_sources.ipynb #5a0a377d
 def film_rate(source: VideoSource) -> Fraction | None:
     """The film's own rate, if the source is soft-telecined."""
-    if not source.stamped or source.pipe:
+    if not (source.stamped or source.pulled_down) or source.pipe:
         return None
     with source.open() as container:
         track = main_track(container)

@@ -19,6 +19,7 @@ from .encoding import Encoding
 from .excerpts import Span
 from .frames import Frame, Look, at_ticks
 from .outputs import blamed_on_output, box_for, open_sink
+from .pipes import STOP
 from .safe import FilePath
 from .sources import VideoSource
 from .tracks import BOXES
@@ -37,6 +38,9 @@ def _helper() -> Iterator[ThreadPoolExecutor]:
     pool = ThreadPoolExecutor(1, thread_name_prefix="patchbook")
     try:
         yield pool
+    except BaseException:
+        STOP.set()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -37,7 +37,7 @@ from .excerpts import Span
 from .frames import FULL, LIMITED, Frame, Look
 from .gif import set_last_delay
 from .matroska import ROOM, set_aspect
-from .pipes import PIPE, WithAspect
+from .pipes import PIPE, WithAspect, write_output
 from .slowing import SlowSound, slowed_text
 from .sources import VideoSource, main_track, open_video
 from .tracks import Box, Copy, Kinds, Sound, carry, is_cut, layout_of_track, pin_canvas
@@ -320,8 +320,8 @@ def open_writer(
     """Start a file for frames with this look. If `stack` ends in an error, it is removed."""
     target: Any = f"file:{draft}"
     if box.muxer == "yuv4mpegpipe":
-        file = FileIO(1, "w", closefd=False) if draft == PIPE else FileIO(draft, "w")
-        target = WithAspect(stack.enter_context(file), look.aspect)
+        send = write_output if draft == PIPE else stack.enter_context(FileIO(draft, "w")).write
+        target = WithAspect(send, look.aspect)
     output, chosen = av.open(target, "w", box.muxer), encoding or Encoding()
 
     @stack.push
@@ -330,7 +330,7 @@ def open_writer(
             with suppress(OSError):  # first, or closing would rearrange the whole file
                 if draft != PIPE:
                     draft.unlink()
-            with suppress(av.FFmpegError, OSError):
+            with suppress(av.FFmpegError, OSError, ValueError):
                 output.close()
 
     writer = Writer(output, add_video(output, look, chosen), slow=slow)

@@ -1,6 +1,7 @@
 """`--start`, `--duration` and `--slow`: pictures, sound, subtitles and chapters stay together."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -160,7 +161,7 @@ def test_slow_motion_keeps_the_rate_the_pitch_and_the_sync(run, slow, sounds):
     film("in.mkv", sounds)
     run(f"interpolate in.mkv out.mkv --slow {slow} --method average --start 4.6 --duration 0.8")
     assert np.allclose(np.diff(times("out.mkv")), 0.04) and len(times("out.mkv")) == 20 * slow
-    assert beep_starts("out.mkv") == pytest.approx(0.4 * slow, abs=0.04 * slow)
+    assert beep_starts("out.mkv") == pytest.approx(0.4 * slow, abs=0.025 * slow)
     heard = sound("out.mkv")
     assert np.abs(np.fft.rfft(heard)).argmax() * 8000 / len(heard) == pytest.approx(880, abs=5)
     assert len(heard) / 8000 == pytest.approx(0.8 * slow, abs=0.11 * slow)
@@ -192,3 +193,13 @@ def test_mistakes_are_refused(run, options, message):
     with pytest.raises((OSError, ValueError), match=message):
         run(f"interpolate in.mp4 out.mp4 {options}")
     assert os.listdir() == ["in.mp4"]
+
+
+def test_only_damage_within_the_excerpt_is_reported(run):
+    film("in.ts", "-g 12")
+    stored = Path("in.ts").read_bytes()
+    middle = len(stored) // 376 * 188
+    Path("in.ts").write_bytes(stored[:middle] + stored[middle + 188 * 20 :])
+    at = float(re.search(r"near ([\d.]+) s", run(f"{COPY} in.ts whole.mkv"))[1])
+    assert "damaged" in run(f"{COPY} in.ts within.mkv --start {at} --duration 1")
+    assert "damaged" not in run(f"{COPY} in.ts after.mkv --start {at + 2} --duration 1")

@@ -13,7 +13,7 @@ import pytest
 
 from patchbook.io.sources import open_video
 from patchbook.io.video import BOXES, overlap, process_video
-from tests.tools import MAIN
+from tests.tools import MAIN, posix_only
 from tests.video.tools import ffmpeg, pattern, probe, times
 
 
@@ -95,6 +95,7 @@ def test_mistakes_are_explained_and_change_nothing(run, line, message):
 
 
 @pytest.mark.parametrize("suffix", BOXES)
+@posix_only
 def test_every_container_is_known_to_the_commands_whatever_the_name(run, suffix):
     ffmpeg(f"{pattern()} 'file:a: é.y4m'")
     run(f"denoise 'a: é.y4m' 'b: %d é{suffix.upper()}'")
@@ -102,6 +103,7 @@ def test_every_container_is_known_to_the_commands_whatever_the_name(run, suffix)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@posix_only
 def test_an_interruption_leaves_the_old_output(number):
     ffmpeg(f"{pattern(60, '320x240')} -c:v mpeg4 in.mkv")
     Path("out.mkv").write_text("old")
@@ -117,6 +119,7 @@ def test_an_interruption_leaves_the_old_output(number):
 
 @pytest.mark.parametrize("name", ["out.mp4", "out.mkv"])
 @pytest.mark.parametrize("short_by", [50, 20_000])
+@posix_only
 def test_a_full_disk_leaves_nothing(run, python, name, short_by):
     ffmpeg(f"{pattern(2)} in.mp4")
     run(line := f"deinterlace in.mp4 {name} --method bob --lossless")

@@ -39,12 +39,13 @@ def test_hard_telecine_gives_back_the_film_at_an_even_rate(run, film, holds, sto
     assert np.allclose(times("out.mkv"), np.arange(28) / rate, atol=1e-3)
 
 
-def test_soft_telecine_loses_no_picture(film):
+@pytest.mark.parametrize("tick", [Fraction(1, 60_000), Fraction(1, 1000)])
+def test_soft_telecine_loses_no_picture(film, tick):
     fields = [3, 2] * 14
-    starts = np.cumsum([0, *fields]).tolist()
+    starts = [round(start / NTSC / 2 / tick) * tick for start in np.cumsum([0, *fields]).tolist()]
     frames = [
-        Frame((picture,), start / NTSC / 2, count / NTSC / 2)
-        for picture, start, count in zip(film, starts, fields, strict=False)
+        Frame((picture,), start, end - start)
+        for picture, start, end in zip(film, starts, starts[1:], strict=False)
     ]
     step = Fraction(1001, 24000)
     found = list(film_frames(iter(frames), NTSC))
@@ -57,7 +58,8 @@ def test_dropping_frames_of_true_video_gets_a_warning(run, film):
     assert "drops one frame in five" in run(f"deinterlace in.yuv out.mkv --rate film {RAW} {NTSC}")
 
 
-def test_the_pictures_overrule_a_wrong_flag(run, film):
+def test_the_pictures_overrule_a_wrong_flag(run):
+    film = render_clip([Layer(photo("astronaut", grey=True, size=384), (0.4, 1.3))], 28, 96)
     interlace(film, "bff").tofile("in.yuv")
     ffmpeg("-f rawvideo -s 96x96 -pix_fmt gray -i in.yuv -vf setfield=tff -c:v ffv1 in.mkv")
     assert "bff, from the pictures, which" in run("deinterlace in.mkv out.mkv --lossless")
@@ -76,3 +78,12 @@ def test_frames_that_flags_and_pictures_call_progressive_are_not_touched(run):
     run("deinterlace in.ts out.mkv --rate frame --lossless")
     assert np.array_equal(pictures("out.mkv")[-8:], pictures("film.ts")[-8:])
     assert not np.array_equal(list(pb.deinterlace(pictures("film.ts")))[::2], pictures("film.ts"))
+
+
+@pytest.mark.parametrize("name", ["in.mkv", "in.m2v"])
+def test_a_soft_telecined_dvd_survives_remuxing(run, data, name):
+    ffmpeg(f"-fflags +genpts -i {data}/awkward/video/soft.vob -an -c copy {name}")
+    assert "soft-telecined" in run(f"restore {name} out.mkv --lossless")
+    old, new = pictures(name), pictures("out.mkv")
+    assert [np.argmax([pb.psnr(each, picture) for each in old]) for picture in new] == [*range(48)]
+    assert np.allclose(times("out.mkv"), np.arange(48) * 1001 / 24000, atol=2e-3)

@@ -1,13 +1,14 @@
 """Pipes, animations and numbered images."""
 
-import io
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
-from types import SimpleNamespace
+from tempfile import TemporaryFile
 
 import numpy as np
 import PIL.Image
@@ -18,7 +19,7 @@ from patchbook.commands.shared import progress_bar
 from patchbook.io.encoding import Encoding
 from patchbook.io.sources import open_video
 from patchbook.io.video import process_video
-from tests.tools import MAIN
+from tests.tools import MAIN, posix_only
 from tests.video.tools import ffmpeg, pan, pattern, plane, times, video
 
 COPY = "interpolate --factor 1 --method average"
@@ -29,10 +30,13 @@ def send(monkeypatch):
     """Put bytes on standard input."""
 
     def to_stdin(data):
-        stream = SimpleNamespace(buffer=io.BytesIO(data), isatty=lambda: False)
-        monkeypatch.setattr(sys, "stdin", stream)
+        file = files.enter_context(TemporaryFile(buffering=0))  # noqa: SIM115
+        file.write(data)
+        file.seek(0)
+        monkeypatch.setattr(sys, "stdin", file)
 
-    return to_stdin
+    with ExitStack() as files:
+        yield to_stdin
 
 
 def y4m(name):
@@ -49,6 +53,7 @@ def test_a_pipeline_gives_what_files_give_and_keeps_words_out_of_it(run):
     assert np.array_equal(plane("piped.y4m"), plane("file.mkv")) and b"wrote -" in done.stderr
 
 
+@posix_only
 def test_a_reader_that_goes_away_gives_one_line():
     ffmpeg(f"{pattern(4)} in.mkv")
     command = [sys.executable, "-c", MAIN, "deinterlace", "in.mkv", "-", "--quiet"]
@@ -88,6 +93,8 @@ def test_a_pipe_that_is_cut_or_is_not_video_says_so(run, send):
     ffmpeg(f"{pattern()} in.y4m")
     send(Path("in.y4m").read_bytes()[:-100])
     assert "middle of a frame" in run(f"{COPY} - cut.mkv") and len(times("cut.mkv")) == 9
+    Path("cut.y4m").write_bytes(Path("in.y4m").read_bytes()[:-100])
+    assert "middle of a frame" in run(f"{COPY} cut.y4m file.mkv")
     for data, message in [(b"", "must be YUV4MPEG"), (b"YUV4MPEG2 W\n", "no picture")]:
         send(data)
         with pytest.raises(OSError, match=message):
@@ -163,6 +170,7 @@ def test_a_folder_of_frames_is_whole_or_absent_and_replaces_only_frames(run):
         "in.mkv new/%d-%d.png": "one number",
         "in.mkv new/%d.doc": "no known format",
         "in.mkv new/%d.png --crf 20": "take no",
+        "in.mkv new/%d.png --lossless": "exactly",
         "in.mkv new.y4m --codec h264": "takes no",
         "out out/%d.jpg": "it is the input",
         "in.mkv in.mkv -": "part of a batch",
@@ -210,3 +218,43 @@ def test_the_progress_bar_shows_the_rate_and_the_time_left(capsys, monkeypatch):
     unknown, known = capsys.readouterr().err.split("\r")[1:3]
     assert re.fullmatch(r"working: 00:0\d, 30 frames, [\d.]+ a second", unknown)
     assert re.search(r"10%.* 00:\d\d left, 30 frames, [\d.]+ a second", known)
+
+
+def test_rare_forms_of_y4m_are_read(run, send):
+    header = b"YUV4MPEG2 W16 H16 F25:1 Im A1:1 Cmono" + b" XCOMMENT=long" * 20 + b"\n"
+    send(header + b"".join(mark + bytes(256) for mark in [b"FRAME\n", b"FRAME Itpp\n"] * 2))
+    assert "note" not in run(f"{COPY} - out.mkv --lossless") and len(times("out.mkv")) == 4
+
+
+@posix_only
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    ("names", "sent"), [("- out.mkv", 0.5), ("- out.mkv", 0.02), ("in.y4m -", 0)]
+)
+def test_a_job_can_be_stopped_while_its_pipe_has_stalled(names, sent, stop):
+    ffmpeg(f"{pattern(4)} in.y4m")
+    command, pipe = [sys.executable, "-c", MAIN, "restore", *names.split()], subprocess.PIPE
+    command += ["--kind", "progressive"] * (sent != 0.02)  # or it stalls while it is being judged
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as process:
+        data = Path("in.y4m").read_bytes()
+        process.stdin.write(data[: max(int(sent * len(data)), 100_000) if sent else 0])
+        process.stdin.flush()
+        process.stdout.read(0 if sent else 10)
+        time.sleep(0.4)
+        process.send_signal(stop)
+        try:
+            assert process.wait(20) == 128 + stop
+        finally:
+            process.kill()
+        assert b"Traceback" not in process.stderr.read() and os.listdir() == ["in.y4m"]
+
+
+def test_an_opaque_frame_of_a_gif_does_not_show_through_later_ones(run):
+    frames = np.full((3, 16, 24, 4), 255, np.uint8)
+    frames[1, :, 8:, 3] = frames[2, :, :16, 3] = 0
+    os.mkdir("in")
+    for number, frame in enumerate(frames):
+        pb.write_image(f"in/{number}.png", frame)
+    run(f"{COPY} in out.gif")
+    decoded = np.frombuffer(ffmpeg("-i out.gif -vsync 0 -pix_fmt rgba -f rawvideo -"), np.uint8)
+    assert np.array_equal(decoded.reshape(frames.shape)[..., 3], frames[..., 3])

@@ -59,7 +59,11 @@ def test_a_slow_progressive_tilt_is_not_taken_for_interlacing(speed):
 @pytest.mark.parametrize(("name", "codec"), [("in.mkv", "ffv1"), ("in.ts", "mpeg2video -q:v 2")])
 def test_a_long_file_is_not_judged_by_its_opening(name, codec):
     film = filmed((0.4, 1.3))
-    source = stored(np.vstack([*[film] * 14, *[interlace(film)] * 10]), name, "tff", 25, codec)
+    source = stored(np.vstack([*[film] * 14, *[interlace(film)] * 10]), name, "prog", 25, codec)
+    if name == "in.ts":  # a second recording, whose clock starts again
+        Path(name).write_bytes(
+            Path(name).read_bytes() + stored(film, "b.ts", codec=codec).path.read_bytes()
+        )
     assert diagnose(source)[0] == "interlaced"
 
 
@@ -155,7 +159,7 @@ def test_a_dry_run_prints_the_same_plan_and_writes_nothing(run):
 
 def test_a_folder_becomes_mp4_files_and_is_resumed(run):
     os.makedirs("in/1998")
-    ffmpeg(f"{pattern(0.2)} -vf setfield=tff -c:v ffv1 in/1998/tape.avi")
+    ffmpeg(f"{pattern(0.2)} -vf setfield=tff -flags +ildct in/1998/tape.vob")
     ffmpeg(f"{pattern(0.2)} in/clip.mov")
     assert "2 written" in run("restore in out") and "2 finished earlier" in run("restore in out")
     assert len(times("out/1998/tape.mp4")) == 10 and video("out/clip.mp4")["pix_fmt"] == "yuv420p"
@@ -172,11 +176,13 @@ def test_a_folder_becomes_mp4_files_and_is_resumed(run):
         ("--kind tape", "--kind must"),
         ("--fps 0", "--fps must"),
         ("--sigma -1", "sigma"),
+        ("--dry-run", "already exists"),
         ("--codec none --dry-run", "unknown --codec"),
     ],
 )
 def test_mistakes_are_refused_before_any_work(run, options, message):
     ffmpeg(f"{pattern()} in.mp4")
+    Path("out.mp4").write_text("old")
     with pytest.raises((OSError, ValueError), match=message):
         run(f"restore in.mp4 out.mp4 {options}")
-    assert os.listdir() == ["in.mp4"]
+    assert len(os.listdir()) == 2 and Path("out.mp4").read_text() == "old"
