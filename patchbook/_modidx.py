@@ -1929,6 +1929,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'patchbook.io.gif': { 'patchbook.io.gif.Palettes': ('internals/io/gif.html#palettes', 'patchbook/io/gif.py'),
                                   'patchbook.io.gif.Palettes.__call__': ('internals/io/gif.html#palettes.__call__', 'patchbook/io/gif.py'),
                                   'patchbook.io.gif.Palettes.__init__': ('internals/io/gif.html#palettes.__init__', 'patchbook/io/gif.py'),
+                                  'patchbook.io.gif._exactly': ('internals/io/gif.html#_exactly', 'patchbook/io/gif.py'),
                                   'patchbook.io.gif.set_last_delay': ('internals/io/gif.html#set_last_delay', 'patchbook/io/gif.py'),
                                   'patchbook.io.gif.wiped_afterwards': ('internals/io/gif.html#wiped_afterwards', 'patchbook/io/gif.py')},
             'patchbook.io.heif': { 'patchbook.io.heif._add_profile': ('internals/io/avif_heic.html#_add_profile', 'patchbook/io/heif.py'),

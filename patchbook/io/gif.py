@@ -10,14 +10,31 @@ import struct
 import zlib
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import av
+import numpy as np
 
 # %% auto #0
 __all__ = ['FASTEST', 'Palettes', 'wiped_afterwards', 'set_last_delay']
 
 # %% ../../nbs/internals/io/37_gif.ipynb #4bb776eb
 FASTEST = 50  # frames a second; browsers stretch any shorter delay to a tenth of a second
+
+
+def _exactly(picture: av.VideoFrame) -> av.VideoFrame | None:
+    """The picture with a palette of its own colours, if they are few enough."""
+    pixels = np.ascontiguousarray(picture.to_ndarray()).view("<u4")[..., 0]
+    if len(np.unique(pixels[::4, ::4])) > 255:  # a quick look is enough for a photograph
+        return None
+    opaque = pixels >= 2**31
+    colours, found = np.unique(pixels[opaque] | 0xFF000000, return_inverse=True)
+    if len(colours) > 255:
+        return None
+    indices, palette = np.full(pixels.shape, 255, np.uint8), np.zeros(256, ">u4")
+    indices[opaque], palette[:255], palette[: len(colours)] = found, 0xFF000000, colours
+    both: Any = indices, palette.view(np.uint8).reshape(256, 4)
+    return av.VideoFrame.from_ndarray(both, "pal8")
 
 
 class Palettes:
@@ -36,6 +53,8 @@ class Palettes:
 
     def __call__(self, picture: av.VideoFrame) -> av.VideoFrame:
         """The picture in 255 colours. A pixel that is less than half opaque becomes clear."""
+        if (exact := _exactly(picture)) is not None:
+            return exact
         picture.pts, self.count = self.count, self.count + 1
         self.graph.vpush(picture)
         return self.graph.vpull()
@@ -45,7 +64,10 @@ def wiped_afterwards(frame: bytes) -> bytes:
     """One frame as FFmpeg's encoder gives it, marked to be wiped before the next is drawn."""
     palette = 3 * 2 ** (frame[10] % 8 + 1) if frame[10] & 128 else 0
     flags = frame.index(b"\x21\xf9\x04", 13 + palette if frame.startswith(b"GIF8") else 0) + 3
-    return frame[:flags] + bytes([frame[flags] & 0b11100011 | 2 << 2]) + frame[flags + 1 :]
+    marked = bytearray(frame)
+    marked[flags] = frame[flags] & 0b11100011 | 0b1001  # wipe it, and it has a clear colour
+    marked[flags + 3] = 255  # which is always the last of our palettes
+    return bytes(marked)
 
 # %% ../../nbs/internals/io/37_gif.ipynb #2d532ddb
 def set_last_delay(path: Path, seconds: Fraction) -> None:

@@ -264,6 +264,8 @@ def _read_header(source: VideoSource, rate: Fraction | None) -> None:
         source.stamped, source.tick = not bare, as_fraction(track.time_base)
         own = track.codec_context.framerate if bare else track.guessed_rate or track.average_rate
         rate = rate or as_fraction(own) or Fraction(25)
+        if container.format.name in ("gif", "apng") and rate > 50:  # a tick that all delays share
+            rate = min(as_fraction(track.average_rate) or rate, Fraction(50))
         aspect = as_fraction(track.sample_aspect_ratio) or None
         source.look = replace(source.look, rate=rate, aspect=aspect)
         orders = {2: "tff", 3: "bff", 4: "tff", 5: "bff"}

@@ -258,3 +258,17 @@ def test_an_opaque_frame_of_a_gif_does_not_show_through_later_ones(run):
     run(f"{COPY} in out.gif")
     decoded = np.frombuffer(ffmpeg("-i out.gif -vsync 0 -pix_fmt rgba -f rawvideo -"), np.uint8)
     assert np.array_equal(decoded.reshape(frames.shape)[..., 3], frames[..., 3])
+
+
+@pytest.mark.parametrize("delays", [[100], [70, 130, 30]])
+def test_pixel_art_in_a_gif_is_enlarged_exactly(run, delays):
+    rng = np.random.default_rng(0)
+    colours = rng.integers(100, 116, (200, 3), dtype=np.uint8)  # so close that a dither would show
+    images = [PIL.Image.fromarray(rng.integers(200, size=(16, 24), dtype=np.uint8)) for _ in delays]
+    for image in images:
+        image.putpalette(colours.tobytes())
+    more = {"save_all": True, "append_images": images[1:], "duration": delays} if images[1:] else {}
+    images[0].save("in.gif", **{"duration": delays[0], "loop": 0} | more)
+    run("upscale in.gif out.gif --method nearest")
+    (old, _, _), (new, kept, _) = frames_of("in.gif"), frames_of("out.gif")
+    assert np.array_equal(new, np.repeat(old, 2, 1).repeat(2, 2)) and kept == delays
