@@ -73,7 +73,7 @@ def steady(
         held = current
     if held is not None:
         item, time, claimed = held
-        usual = min(abs(claimed - step), abs(claimed - step / 2)) <= tick
+        usual = min(abs(claimed - step), abs(claimed - step / 2)) <= min(tick, step / 8)
         yield item, time, step if usual else claimed
 
 # %% ../../nbs/internals/io/29_timing.ipynb #a09968c6
