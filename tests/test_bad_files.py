@@ -11,6 +11,7 @@ import tifffile
 import patchbook as pb
 from patchbook.io.formats import FORMATS
 from patchbook.io.safe import FileError, safe_output
+from patchbook.io.stacks import open_stack
 from tests.tools import posix_only
 
 SUFFIXES = [known.suffixes[0] for known in FORMATS if known.holds]
@@ -60,6 +61,42 @@ def test_random_damage_gives_an_image_or_one_line(tmp_path, noisy, suffix):
             refused += 1
             assert str(error).startswith(str(path)) and "\n" not in str(error)
     assert refused
+
+
+@pytest.mark.parametrize(
+    ("layout", "tag", "value"),
+    [
+        (layout, tag, value)
+        for layout in (
+            {},
+            {"rowsperstrip": 8},
+            {"rowsperstrip": 8, "compression": "zlib"},
+            {"tile": (16, 16)},
+            {"tile": (16, 16), "compression": "lzw"},
+        )
+        for tag, value in [(257, 6400), (257, 65), (257, 32), (256, 6400), (256, 32)]
+    ],
+)
+def test_a_tiff_whose_size_does_not_fit_its_data(tmp_path, noisy, layout, tag, value):
+    path, planes = tmp_path / "a.tif", np.moveaxis(noisy, -1, 0)
+    for page in 0, 2:
+        tifffile.imwrite(path, planes, photometric="minisblack", metadata=None, **layout)
+        with tifffile.TiffFile(path, mode="r+") as tiff:
+            tiff.pages[page].tags[tag].overwrite(value)
+        if page == 0:
+            assert "damaged" in refusal(path)
+        with pytest.raises(FileError, match="damaged"), open_stack(path, path) as stack:
+            list(stack.planes())
+
+
+def test_sparse_tiles_and_padded_strips_are_not_damage(tmp_path):
+    path, tile = tmp_path / "a.tif", np.full((16, 16), 7, np.uint8)
+    tifffile.imwrite(path, iter([tile, None]), shape=(16, 30), dtype="u1", tile=(16, 16))
+    assert pb.read_image(path).tolist() == [[7] * 16 + [0] * 14] * 16
+    tifffile.imwrite(path, tile, rowsperstrip=8, metadata=None)
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        tiff.pages[0].tags["ImageLength"].overwrite(13)
+    assert np.array_equal(pb.read_image(path), tile[:13])
 
 
 def claim_900_megapixels(path):

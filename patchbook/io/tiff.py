@@ -50,6 +50,34 @@ def _photometric(page: Any) -> Any:
     too_few = page.samplesperpixel < _COLOURS.get(page.photometric, 0)  # as in "RGB" of two dyes
     return PHOTOMETRIC.MINISBLACK if too_few else page.photometric
 
+# %% ../../nbs/internals/io/07_tiff.ipynb #dd85bcb2
+def _check_strips(page: Any) -> None:
+    if page.compression == tifffile.COMPRESSION.OJPEG or page.is_stk:
+        return
+    lengths = page.tags.valueof(Base.TileByteCounts) or page.tags.valueof(Base.StripByteCounts, ())
+    wanted = math.prod(page.chunked)
+    if len(page.dataoffsets) < wanted or any(page.dataoffsets[wanted:]) or any(lengths[wanted:]):
+        problem = "number"
+    elif page.compression == tifffile.COMPRESSION.NONE and not _lengths_fit(page, lengths):
+        problem = "length"
+    else:
+        return
+    raise tifffile.TiffFileError(
+        f"the {problem} of its {'tiles' if page.is_tiled else 'strips'} does not fit "
+        f"its size of {page.imagewidth}×{page.imagelength} pixels"
+    )
+
+# %% ../../nbs/internals/io/07_tiff.ipynb #3847e146
+def _lengths_fit(page: Any, lengths: tuple[int, ...]) -> bool:
+    rows = page.tilelength if page.is_tiled else page.rowsperstrip
+    bits = int(np.broadcast_to(page.bitspersample, page.shaped[4]).sum())
+    row = math.ceil((page.tilewidth or page.imagewidth) * bits / 8)
+    longest = max(lengths, default=0)
+    if longest >= rows * row + 8 and longest != rows * row * planes_claimed(page):
+        return False
+    sparse = page.is_tiled or not lengths or not all(lengths)
+    return sparse or sum(lengths) >= page.shaped[0] * page.imagelength * row
+
 # %% ../../nbs/internals/io/07_tiff.ipynb #58e5af38
 def check_page(page: Any) -> None:
     """Refuse a page that is no image, is too large, or does not lie within its file."""
@@ -68,6 +96,8 @@ def check_page(page: Any) -> None:
     ends = [at + length for at, length in zip(page.dataoffsets, page.databytecounts, strict=False)]
     if not key.size or not ends or max(ends) > key.parent.filehandle.size:
         raise EOFError("the file ends early")
+    if page is key:
+        _check_strips(page)
 
 # %% ../../nbs/internals/io/07_tiff.ipynb #b6b68582
 def _planar(page: Any) -> bool:
