@@ -12,6 +12,8 @@ import PIL.Image
 import pytest
 import tifffile
 import typer
+from astropy.io import fits
+from astropy.wcs import WCS
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PIL.ExifTags import IFD, Base
@@ -503,3 +505,17 @@ def test_a_sigma_in_the_wrong_units_is_doubted_once(run, noisy, dtype, sigma):
     tifffile.imwrite("in.tif", planes, photometric="minisblack")
     notes = run(f"{QUICK} --sigma {sigma}")
     assert notes.count("\n") == 1 and "own units" in notes
+
+
+@pytest.mark.parametrize("order", ["BOTTOM-UP", "TOP-DOWN"])
+@pytest.mark.parametrize("scale", [2, 4])
+def test_a_star_stays_in_its_place_on_the_grid_of_trellis(run, scale, order):
+    sky = np.zeros((12, 14), np.float32)
+    sky[4, 9] = 1
+    cards = {"CRPIX1": 3, "CRPIX2": 8, "CDELT1": -0.1, "CDELT2": 0.2, "ROWORDER": order}
+    fits.writeto("in.fits", sky, fits.Header(cards))
+    assert "corrected" in run(f"upscale in.fits out.fits --method trellis --scale {scale}")
+    large, header = fits.getdata("out.fits", header=True)
+    row, column = np.unravel_index(large.argmax(), large.shape)
+    before = WCS(fits.getheader("in.fits")).pixel_to_world_values(9, 4)
+    assert np.allclose(WCS(header).pixel_to_world_values(column, row), before)

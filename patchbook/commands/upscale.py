@@ -167,7 +167,9 @@ def _upscale_file(
 
     def outline(picture: Picture) -> Picture:
         with blamed_on(job.source):
-            return _outline(picture, scale, size)
+            like = _outline(picture, scale, size)
+        like.samples_kept = options["method"] == "trellis"
+        return like
 
     def work(picture: Picture, _: Any, progress: Progress | None) -> Image:
         small, white, alpha = picture.pixels, job.data_range, picture.alpha

@@ -77,8 +77,9 @@ def read_fits(path: Path) -> Picture:
     return picture
 
 # %% ../../nbs/internals/io/14_fits.ipynb #3ae528f7
-def _rescale(header: Any, across: float, down: float) -> None:
+def _rescale(header: Any, across: float, down: float, samples_kept: bool) -> None:
     scales = {"1": across, "2": down}
+    shifts = {"1": (1 - across) / 2, "2": (1 - down) / 2 * _rows(header).step}
     for axis, system in re.findall(r"\bCRPIX([12])([A-Z]?)\b", " ".join(header)):
         if not any(re.fullmatch(rf"CD\d_\d{system}", key) for key in header):
             header.setdefault(f"CDELT{axis}{system}", 1.0)
@@ -87,6 +88,7 @@ def _rescale(header: Any, across: float, down: float) -> None:
             continue
         if found := re.fullmatch(r"CRPIX([12])[A-Z]?", key):
             header[key] = scales[found[1]] * (header[key] - 0.5) + 0.5
+            header[key] += shifts[found[1]] * samples_kept
         elif found := re.fullmatch(r"(?:CDELT|CD\d_)([12])[A-Z]?", key):
             header[key] /= scales[found[1]]
         elif found := re.fullmatch(r"PC0*(\d)_?0*(\d)[A-Z]?", key):
@@ -110,7 +112,7 @@ def fit_fits(picture: Picture) -> tuple[Picture, list[str]]:
         header = header.copy()
         for card in header.cards:
             card.verify("silentfix+ignore")
-        _rescale(header, width / header["NAXIS1"], height / header["NAXIS2"])
+        _rescale(header, width / header["NAXIS1"], height / header["NAXIS2"], picture.samples_kept)
     header["NAXIS1"], header["NAXIS2"] = width, height
     notes = ["the FITS header's coordinates were corrected for the new size"]
     pattern = r"(DATA|TRIM|BIAS|CCD)SEC|LT[VM][\d_]+|CNPIX\d|(CP|D2IM)DIS\d"

@@ -49,6 +49,7 @@ class Picture:
     measured: bool = False  # the channels are measurements, so none of them is alpha
     bits: int | None = None  # the file's depth, if it was stretched to fill the type
     colour_tags: tuple[int, int] | None = None  # H.273 primaries and transfer curve, if not sRGB
+    samples_kept: bool = False  # it was enlarged with its old pixels at `[::scale, ::scale]`
 
     @property
     def alpha(self) -> bool:
