@@ -519,3 +519,17 @@ def test_a_star_stays_in_its_place_on_the_grid_of_trellis(run, scale, order):
     row, column = np.unravel_index(large.argmax(), large.shape)
     before = WCS(fits.getheader("in.fits")).pixel_to_world_values(9, 4)
     assert np.allclose(WCS(header).pixel_to_world_values(column, row), before)
+
+
+@pytest.mark.parametrize(
+    ("sigmas", "doubts"), [("20,20,20", 1), ("5000,5000,20", 1), ("5000,4000,5000", 0)]
+)
+def test_a_sigma_for_each_channel_is_doubted_too(run, noisy, sigmas, doubts):
+    planes = np.moveaxis(noisy, -1, 0).astype("u2") * 257
+    tifffile.imwrite("in.tif", planes, imagej=True, metadata={"axes": "CYX"})
+    assert run(f"{QUICK} --sigma {sigmas}").count("own units") == doubts
+
+
+def test_sigmas_for_the_colours_of_a_picture_are_doubted(run, noisy):
+    tifffile.imwrite("in.tif", noisy)
+    assert run(f"{QUICK} --sigma 0.08,0.07,0.08").count("own units") == 1

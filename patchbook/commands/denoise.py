@@ -185,14 +185,17 @@ def _denoise_file(job: ImageJob, sigma: Any, options: dict[str, Any]) -> None:
     if job.quiet:
         logging.getLogger("patchbook").setLevel(logging.ERROR)
     found: list[tuple[float, str]] = []
+    doubts: dict[float, list[str]] = {}
 
     def work(picture: Picture, own: Any, progress: Progress | None) -> Image:
         layout: dict[str, Any] = {"data_range": job.data_range, "alpha": picture.alpha}
         with blamed_on(job.source):
             image = check_image(picture.pixels, **layout)
             api.stated_noise(image, own or sigma)
-            if isinstance(sigma, int | float) and not found:
-                job.note(_doubt_units(image, sigma))
+            level = max(own) if own else sigma
+            if level is not None and level not in doubts and not any(doubts.values()):
+                doubts[level] = _doubt_units(image, level)
+                job.note(doubts[level])
             pixels, known, words = _diagnose(picture, own or sigma, job.data_range, options)
         found.append((known["noise"].sigma.mean() if "noise" in known else known["sigma"], words))
         return api.denoise(pixels, progress=progress, **layout, **options | known)
