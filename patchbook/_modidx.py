@@ -1887,6 +1887,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                             'patchbook/io/formats.py'),
                                       'patchbook.io.formats._fit_type': ('internals/io/formats.html#_fit_type', 'patchbook/io/formats.py'),
                                       'patchbook.io.formats._no_heic': ('internals/io/formats.html#_no_heic', 'patchbook/io/formats.py'),
+                                      'patchbook.io.formats._opaque': ('internals/io/formats.html#_opaque', 'patchbook/io/formats.py'),
                                       'patchbook.io.formats._stored_type': ( 'internals/io/formats.html#_stored_type',
                                                                              'patchbook/io/formats.py'),
                                       'patchbook.io.formats._white': ('internals/io/formats.html#_white', 'patchbook/io/formats.py'),

@@ -103,7 +103,7 @@ def test_any_array_is_kept_or_converted_aloud_or_refused(folder, suffix, image, 
         notes = write_picture(path, Picture(image), data_range=white)
     except FileError as error:
         assert_one_line(error, path)
-        assert "use .tif or .npy" in str(error) and not path.exists()
+        assert "use .tif, .npy" in str(error) and not path.exists()
         return
     back = read_picture(path).pixels
     assert back.shape[:2] == image.shape[:2]

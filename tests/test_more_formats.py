@@ -461,3 +461,24 @@ def test_reading_in_threads_leaves_the_warning_filters_alone(tmp_path, clean):
         finally:
             sys.setswitchinterval(interval)
         assert warnings.filters == before and not heard
+
+
+@pytest.mark.parametrize("suffix", ["pfm", "bmp", "jpg"])
+@pytest.mark.parametrize("kind", ["i2", "i4", "u4", "i8", "u8", "f2", "f4", "f8"])
+def test_alpha_in_any_units_is_laid_on_their_white(tmp_path, kind, suffix):
+    path, pixels = tmp_path / f"a.{suffix}", np.array([[[55, 255], [55, 102], [55, 0]]], kind)
+    with pytest.raises(FileError, match="value of white"):
+        write_picture(path, Picture(pixels))
+    write_picture(path, Picture(pixels), data_range=255, quality=100)
+    assert np.allclose(pb.read_image(path), [[55, 175, 255]], atol=1)
+
+
+def test_bright_floats_with_an_ordinary_alpha_need_no_range(tmp_path):
+    write_picture(tmp_path / "a.pfm", Picture(np.float32([[[99, 1], [99, 0.5], [99, 0]]])))
+    assert pb.read_image(tmp_path / "a.pfm").tolist() == [[99, 50, 1]]
+
+
+def test_signed_inks_become_colours_in_the_same_units(tmp_path):
+    inks = Picture(np.int16([[[0, 255, 55, 0]]]), cmyk=True)
+    write_picture(tmp_path / "a.npy", inks, data_range=255)
+    assert pb.read_image(tmp_path / "a.npy").tolist() == [[[255, 0, 200]]]

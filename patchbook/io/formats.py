@@ -21,6 +21,7 @@ from patchbook.core.arrays import (
     known_white,
     white_level,
 )
+from ..core.origins import as_type
 from . import exr, fits, heif, jpeg_webp_bmp, jpeg_xl, npy, pfm, png, still_gif, tiff
 from .other_formats import refuse_other_format
 from .picture import Picture, exif_resolution
@@ -236,7 +237,7 @@ def _as_type(values: Image, dtype: np.dtype[np.generic]) -> Image:
 
 def cmyk_to_rgb(picture: Picture, data_range: float | None = None) -> Picture:
     """Convert a CMYK picture to sRGB, through its colour profile if it has a usable one."""
-    pixels, white = picture.pixels, white_level(picture.pixels.dtype)
+    pixels = picture.pixels
     if picture.profile and pixels.dtype.kind == "u":
         try:
             srgb = bytes(imagecodecs.cms_profile("srgb"))
@@ -252,7 +253,7 @@ def cmyk_to_rgb(picture: Picture, data_range: float | None = None) -> Picture:
             pass
     full = known_white(check_image(pixels, data_range=data_range))
     light = 1 - pixels / np.float32(full)
-    rgb = _as_type(light[..., :3] * light[..., 3:] * (full / white), pixels.dtype)
+    rgb = as_type(light[..., :3] * light[..., 3:] * full, pixels.dtype)
     return replace(picture, pixels=rgb, cmyk=False, profile=None)
 
 # %% ../../nbs/internals/io/17_formats.ipynb #0adb895e
@@ -264,7 +265,7 @@ def _stored_type(dtype: np.dtype[np.generic], target: Format) -> np.dtype[np.gen
     return np.dtype(np.uint16 if target.has("16-bit") else np.uint8)
 
 
-def _white(pixels: Image, target: Format, data_range: float | None) -> float:
+def _white(pixels: Image, target: Format, data_range: float | None, what: str = "") -> float:
     if data_range is not None:
         return check_amount("data_range", data_range)
     floats = pixels.dtype.kind == "f"
@@ -272,9 +273,10 @@ def _white(pixels: Image, target: Format, data_range: float | None) -> float:
         floats and np.abs(pixels).max(where=np.isfinite(pixels), initial=0) <= 8
     ):
         return white_level(pixels.dtype)
+    what = what or ("floats beyond 0 to 1" if floats else pixels.dtype.name)
     raise ValueError(
-        f"{target.name} cannot hold {'floats beyond 0 to 1' if floats else pixels.dtype.name}; "
-        "use .tif or .npy, or give the value of white as data_range (--data-range)"
+        f"{target.name} cannot hold {what}; "
+        "use .tif, .npy or .fits, or give the value of white as data_range (--data-range)"
     )
 
 # %% ../../nbs/internals/io/17_formats.ipynb #ced70e4d
@@ -300,14 +302,24 @@ def _fit_type(pixels: Image, target: Format, data_range: float | None) -> tuple[
     return _as_type(np.nan_to_num(scaled), stored), lost
 
 # %% ../../nbs/internals/io/17_formats.ipynb #29231bef
+def _opaque(pixels: Image, target: Format, data_range: float | None) -> float:
+    """The value of white and of full alpha, once the pixels have the format's type."""
+    stored = _stored_type(pixels.dtype, target)
+    if stored.kind == "u":
+        return white_level(stored)
+    white = _white(pixels[..., -1], target, data_range, "alpha of unknown range")
+    return white / white_level(pixels.dtype) if pixels.dtype.name in ("uint8", "uint16") else white
+
+
 def _fit_pixels(
     original: Image, target: Format, alpha: bool, white: float | None
 ) -> tuple[Image, list[str]]:
     pixels, lost = _fit_type(channels_last(original, 2), target, white)
     if pixels.shape[2] in (2, 4) and alpha and not target.has("alpha"):
         lost.append("alpha: the picture was laid on white")
-        scaled = pixels / np.float32(white_level(pixels.dtype))
-        pixels = _as_type(scaled[..., :-1] * scaled[..., -1:] + 1 - scaled[..., -1:], pixels.dtype)
+        full = np.float32(_opaque(original, target, white))
+        cover = np.clip(pixels[..., -1:] / full, 0, 1)
+        pixels = as_type(pixels[..., :-1] * cover + full * (1 - cover), pixels.dtype)
     if pixels.shape[2] <= 2 and not target.has("grey"):
         lost.append("grey: written as RGB")
         pixels = pixels[..., [0, 0, *range(pixels.shape[2])]]
@@ -331,8 +343,11 @@ def check_fits(picture: Picture, target: Format, data_range: float | None = None
             f"{target.name} cannot hold {channels} channels of measurements; use .tif or .npy"
         )
     stored = _stored_type(pixels.dtype, target)
+    pixels = pixels if pixels.strides[0] else pixels[:1]  # of a blank picture, one row will do
     if stored != pixels.dtype and stored.kind == "u":
-        _white(pixels if pixels.strides[0] else pixels[:1], target, data_range)  # blank: one row
+        _white(pixels, target, data_range)
+    if channels in (2, 4) and picture.alpha and not target.has("alpha"):
+        _opaque(pixels, target, data_range)
 
 # %% ../../nbs/internals/io/17_formats.ipynb #8fcb3fb6
 def fit(
