@@ -21,6 +21,7 @@ from PIL.ExifTags import IFD, Base
 
 import patchbook as pb
 from patchbook.io.depth import depth_writer, read_depth
+from patchbook.io.formats import FORMATS
 from patchbook.io.heif import box
 from patchbook.io.images import FileWarning, picture_writer, read_picture, write_picture
 from patchbook.io.picture import Picture, parse_exif, turn
@@ -380,7 +381,8 @@ def test_depths_that_would_change_are_refused(tmp_path, suffix, value):
         ("a", b"\xda\xce\xbe\x0a", "ND2"),
         ("a", b"\x70\0\0\0\1\1\0\0\x2a", "LIF"),
         ("a.nii.gz", b"\x1f\x8b\x08", "NIfTI"),
-        ("a.fits.gz", b"\x1f\x8b\x08", "unpack"),
+        ("a.fits.gz", b"\x1f\x8b\x08", "FITS.*gunzip"),
+        ("a.gz", b"\x1f\x8b\x08", "archive.*unpack"),
         ("a.TGA", b"\0\0\2", "texture"),
     ],
 )
@@ -482,3 +484,20 @@ def test_signed_inks_become_colours_in_the_same_units(tmp_path):
     inks = Picture(np.int16([[[0, 255, 55, 0]]]), cmyk=True)
     write_picture(tmp_path / "a.npy", inks, data_range=255)
     assert pb.read_image(tmp_path / "a.npy").tolist() == [[[255, 0, 200]]]
+
+
+@pytest.mark.parametrize("suffix", ["npy", "exr", "fits"])
+def test_only_real_exif_is_said_to_be_left_out(tmp_path, suffix):
+    path, output, pixels = tmp_path / "a.tif", tmp_path / f"a.{suffix}", np.ones((4, 4), "f4")
+    tifffile.imwrite(path, pixels, extratags=[(Base.Orientation, "H", 1, 1)])
+    assert write_picture(output, read_picture(path)) == []
+    tifffile.imwrite(path, pixels, software="Scanner 2")
+    assert "EXIF" in write_picture(output, read_picture(path))[0]
+
+
+def test_the_formats_advised_for_many_channels_hold_them(tmp_path):
+    pixels = np.ones((9, 9, 5), np.float32)
+    with pytest.raises(FileError) as caught:
+        pb.write_image(tmp_path / "a.png", pixels)
+    advised = str(caught.value).partition("; use ")[2].replace(" or", ",").split(", ")
+    assert set(advised) == {known.suffixes[0] for known in FORMATS if known.has("channels")}

@@ -30,7 +30,9 @@ def depth(
     source: Annotated[
         Path,
         typer.Argument(
-            metavar="IN", readable=False, help="PNG, TIFF, PFM or .npy, one value a pixel."
+            metavar="IN",
+            readable=False,
+            help="PNG, TIFF, PFM, OpenEXR, FITS or .npy, one value a pixel.",
         ),
     ],
     output: OutputFile,

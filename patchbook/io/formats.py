@@ -340,7 +340,8 @@ def check_fits(picture: Picture, target: Format, data_range: float | None = None
         )
     if (channels > 4 or (picture.measured and channels in (2, 4))) and not target.has("channels"):
         raise ValueError(
-            f"{target.name} cannot hold {channels} channels of measurements; use .tif or .npy"
+            f"{target.name} cannot hold {channels} channels of measurements; "
+            "use .tif, .npy, .fits or .exr"
         )
     stored = _stored_type(pixels.dtype, target)
     pixels = pixels if pixels.strides[0] else pixels[:1]  # of a blank picture, one row will do

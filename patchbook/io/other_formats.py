@@ -51,6 +51,7 @@ _OTHERS = [
     ("a Leica LIF file", rb"\x70\0\0\0.{4}\x2a", "lif lof", _BIO),
     ("a microscope's own file", rb"OLYMPUSRAWFORMAT", "oib oif oir zvi dv dm3 dm4", _BIO),
     ("a PixInsight XISF file", rb"XISF0100", "xisf", "save it as FITS"),
+    ("a gzipped FITS file", rb"(?!)", "fits.gz fit.gz fts.gz", "unpack it first, with gunzip"),
     ("a JPEG 2000 file", rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", "jp2 j2k jpf jpx", _EXPORT),
     ("a JPEG XR file", rb"II\xbc", "jxr wdp", _EXPORT),
     ("a Radiance HDR file", rb"#\?(RADIANCE|RGBE)", "", "convert it to OpenEXR or PFM"),

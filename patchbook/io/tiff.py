@@ -227,7 +227,9 @@ def _read_exif(path: Path, page: Any, picture: Picture) -> None:
                 entries |= _directories(source)
         except (OSError, SyntaxError, ValueError, TypeError, struct.error, UserWarning):
             picture.leave_out("its exposure and GPS data are unreadable")
-    picture.exif = _packed(entries, page.parent.byteorder) if entries else None
+    idle = [(Base.Software, b"tifffile.py"), (Base.Orientation, None if picture.xmp else 1)]
+    if any(entry not in idle for entry in entries.items()):
+        picture.exif = _packed(entries, page.parent.byteorder)
 
 # %% ../../nbs/internals/io/07_tiff.ipynb #b324bd25
 _KEPT = {
