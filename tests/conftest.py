@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,11 @@ from patchbook.datasets.bundled import photo
 from tests.tools import MAIN
 
 
-def pytest_configure():
+def pytest_configure(config):
+    # Hypothesis caches things even with no database, by default in the current folder.
+    home = tempfile.TemporaryDirectory()
+    config.add_cleanup(home.cleanup)
+    os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = home.name
     # A shell's background job ignores SIGINT, and so would every program that a test starts.
     # A signal that has a handler here is back to its default in them.
     if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
@@ -24,6 +29,17 @@ def pytest_itemcollected(item):
     on_files = item.nodeid.startswith(("tests/video/", "tests/test_batch", "tests/test_example_"))
     if on_files or {"bounds_checked", "data"} & set(item.fixturenames):
         item.add_marker("slow")
+
+
+def pytest_runtest_setup(item):
+    """Skip a test with JPEG XL in its name or parameters, if patchbook cannot use it here."""
+    if "jpeg_xl" in item.name or "jxl" in item.name:
+        from patchbook.io.jpeg_xl import libjxl
+
+        try:
+            libjxl()
+        except ValueError as error:
+            pytest.skip(str(error))
 
 
 @pytest.fixture(scope="session")

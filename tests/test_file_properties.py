@@ -1,12 +1,12 @@
 """For any picture and any damage: the right pixels or a one-line refusal, and quickly."""
 
-import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import Phase, configuration, given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -17,9 +17,6 @@ from patchbook.io.picture import Picture
 from patchbook.io.safe import FileError
 from tests.test_metadata import PROFILE, XMP, camera_tags
 
-# Hypothesis caches things even with no database, by default in the current folder.
-HOME = tempfile.TemporaryDirectory()
-configuration.set_hypothesis_home_dir(HOME.name)
 seeded = settings(
     derandomize=True,
     database=None,
@@ -125,7 +122,8 @@ def samples(folder):
     pixels = np.random.default_rng(0).integers(0, 256, (10, 12, 3), np.uint8)
     rich = Picture(pixels, profile=PROFILE, dpi=(72, 72), exif=camera_tags(6)[6:], xmp=XMP)
     for suffix in WRITTEN:
-        write_picture(folder / f"sample{suffix}", rich)
+        with suppress(FileError):  # which fails that format's tests alone, unless they are skipped
+            write_picture(folder / f"sample{suffix}", rich)
     pillow_heif.encode("RGB", (12, 10), pixels.tobytes(), folder / "sample.heic", xmp=XMP)
     (folder / "sample.flo").write_bytes(flo_bytes(pixels.T[:2].astype(np.float32)))
     return {path.suffix: (path.read_bytes(), read(path)) for path in folder.glob("sample.*")}

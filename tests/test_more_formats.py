@@ -131,15 +131,20 @@ def test_jpeg_xl_holds_floats_of_either_sign(tmp_path):
     assert pb.read_image(tmp_path / "a.jxl").tobytes() == values.tobytes()
 
 
-def test_jpeg_xl_reports_a_bad_profile_and_later_frames(tmp_path, clean):
+def test_jpeg_xl_reports_a_bad_profile(tmp_path, clean):
     assert "profile" in write_picture(tmp_path / "a.jxl", Picture(clean, profile=b"rubbish"))[0]
     assert read_picture(tmp_path / "a.jxl").profile is None
+
+
+@pytest.mark.parametrize("name", ["b.jxl", "b.avif"])
+def test_later_frames_are_reported(tmp_path, clean, name):
     frames = np.stack([clean, clean[::-1], 255 - clean])
-    (tmp_path / "b.jxl").write_bytes(imagecodecs.jpegxl_encode(frames, lossless=True, effort=1))
-    (tmp_path / "b.avif").write_bytes(imagecodecs.avif_encode(frames, 100, speed=10))
-    for name in "b.jxl", "b.avif":
-        with pytest.warns(FileWarning, match="3 pages or frames"):
-            assert np.array_equal(pb.read_image(tmp_path / name), clean)
+    if name == "b.jxl":
+        (tmp_path / name).write_bytes(imagecodecs.jpegxl_encode(frames, lossless=True, effort=1))
+    else:
+        (tmp_path / name).write_bytes(imagecodecs.avif_encode(frames, 100, speed=10))
+    with pytest.warns(FileWarning, match="3 pages or frames"):
+        assert np.array_equal(pb.read_image(tmp_path / name), clean)
 
 
 def test_hdr_tags_travel_or_are_named(tmp_path, clean):
