@@ -339,6 +339,7 @@ def test_packed_counts_keep_their_values(run):
             tiff.filehandle.seek(page.dataoffsets[0])
             tiff.filehandle.write(np.packbits(bits).tobytes())
             page.tags["BitsPerSample"].overwrite(12)
+            page.tags["StripByteCounts"].overwrite(bits.size // 8)
     assert run(TWICE) == ""
     assert np.array_equal(tifffile.imread("out.tif"), doubled(array))
 
@@ -392,7 +393,7 @@ def test_a_shape_is_found_wherever_it_stands_in_the_description(run, shape):
     assert json.loads(tifffile.tiffcomment("out.tif")) == json.loads(text) | {
         "shape": [*shape[:-2], 16, 18]
     }
-    assert b"shape" not in read_picture("in.tif").exif, "it is no caption"
+    assert read_picture("in.tif").exif is None, "it is no caption"
 
 
 @pytest.mark.parametrize("imagej", [False, True])
