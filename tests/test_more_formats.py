@@ -21,6 +21,7 @@ from PIL.ExifTags import IFD, Base
 
 import patchbook as pb
 from patchbook.io.depth import depth_writer, read_depth
+from patchbook.io.formats import FORMATS
 from patchbook.io.heif import box
 from patchbook.io.images import FileWarning, picture_writer, read_picture, write_picture
 from patchbook.io.picture import Picture, parse_exif, turn
@@ -130,15 +131,20 @@ def test_jpeg_xl_holds_floats_of_either_sign(tmp_path):
     assert pb.read_image(tmp_path / "a.jxl").tobytes() == values.tobytes()
 
 
-def test_jpeg_xl_reports_a_bad_profile_and_later_frames(tmp_path, clean):
+def test_jpeg_xl_reports_a_bad_profile(tmp_path, clean):
     assert "profile" in write_picture(tmp_path / "a.jxl", Picture(clean, profile=b"rubbish"))[0]
     assert read_picture(tmp_path / "a.jxl").profile is None
+
+
+@pytest.mark.parametrize("name", ["b.jxl", "b.avif"])
+def test_later_frames_are_reported(tmp_path, clean, name):
     frames = np.stack([clean, clean[::-1], 255 - clean])
-    (tmp_path / "b.jxl").write_bytes(imagecodecs.jpegxl_encode(frames, lossless=True, effort=1))
-    (tmp_path / "b.avif").write_bytes(imagecodecs.avif_encode(frames, 100, speed=10))
-    for name in "b.jxl", "b.avif":
-        with pytest.warns(FileWarning, match="3 pages or frames"):
-            assert np.array_equal(pb.read_image(tmp_path / name), clean)
+    if name == "b.jxl":
+        (tmp_path / name).write_bytes(imagecodecs.jpegxl_encode(frames, lossless=True, effort=1))
+    else:
+        (tmp_path / name).write_bytes(imagecodecs.avif_encode(frames, 100, speed=10))
+    with pytest.warns(FileWarning, match="3 pages or frames"):
+        assert np.array_equal(pb.read_image(tmp_path / name), clean)
 
 
 def test_hdr_tags_travel_or_are_named(tmp_path, clean):
@@ -380,7 +386,8 @@ def test_depths_that_would_change_are_refused(tmp_path, suffix, value):
         ("a", b"\xda\xce\xbe\x0a", "ND2"),
         ("a", b"\x70\0\0\0\1\1\0\0\x2a", "LIF"),
         ("a.nii.gz", b"\x1f\x8b\x08", "NIfTI"),
-        ("a.fits.gz", b"\x1f\x8b\x08", "unpack"),
+        ("a.fits.gz", b"\x1f\x8b\x08", "FITS.*gunzip"),
+        ("a.gz", b"\x1f\x8b\x08", "archive.*unpack"),
         ("a.TGA", b"\0\0\2", "texture"),
     ],
 )
@@ -461,3 +468,41 @@ def test_reading_in_threads_leaves_the_warning_filters_alone(tmp_path, clean):
         finally:
             sys.setswitchinterval(interval)
         assert warnings.filters == before and not heard
+
+
+@pytest.mark.parametrize("suffix", ["pfm", "bmp", "jpg"])
+@pytest.mark.parametrize("kind", ["i2", "i4", "u4", "i8", "u8", "f2", "f4", "f8"])
+def test_alpha_in_any_units_is_laid_on_their_white(tmp_path, kind, suffix):
+    path, pixels = tmp_path / f"a.{suffix}", np.array([[[55, 255], [55, 102], [55, 0]]], kind)
+    with pytest.raises(FileError, match="value of white"):
+        write_picture(path, Picture(pixels))
+    write_picture(path, Picture(pixels), data_range=255, quality=100)
+    assert np.allclose(pb.read_image(path), [[55, 175, 255]], atol=1)
+
+
+def test_bright_floats_with_an_ordinary_alpha_need_no_range(tmp_path):
+    write_picture(tmp_path / "a.pfm", Picture(np.float32([[[99, 1], [99, 0.5], [99, 0]]])))
+    assert pb.read_image(tmp_path / "a.pfm").tolist() == [[99, 50, 1]]
+
+
+def test_signed_inks_become_colours_in_the_same_units(tmp_path):
+    inks = Picture(np.int16([[[0, 255, 55, 0]]]), cmyk=True)
+    write_picture(tmp_path / "a.npy", inks, data_range=255)
+    assert pb.read_image(tmp_path / "a.npy").tolist() == [[[255, 0, 200]]]
+
+
+@pytest.mark.parametrize("suffix", ["npy", "exr", "fits"])
+def test_only_real_exif_is_said_to_be_left_out(tmp_path, suffix):
+    path, output, pixels = tmp_path / "a.tif", tmp_path / f"a.{suffix}", np.ones((4, 4), "f4")
+    tifffile.imwrite(path, pixels, extratags=[(Base.Orientation, "H", 1, 1)])
+    assert write_picture(output, read_picture(path)) == []
+    tifffile.imwrite(path, pixels, software="Scanner 2")
+    assert "EXIF" in write_picture(output, read_picture(path))[0]
+
+
+def test_the_formats_advised_for_many_channels_hold_them(tmp_path):
+    pixels = np.ones((9, 9, 5), np.float32)
+    with pytest.raises(FileError) as caught:
+        pb.write_image(tmp_path / "a.png", pixels)
+    advised = str(caught.value).partition("; use ")[2].replace(" or", ",").split(", ")
+    assert set(advised) == {known.suffixes[0] for known in FORMATS if known.has("channels")}

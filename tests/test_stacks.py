@@ -12,6 +12,8 @@ import PIL.Image
 import pytest
 import tifffile
 import typer
+from astropy.io import fits
+from astropy.wcs import WCS
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PIL.ExifTags import IFD, Base
@@ -337,6 +339,7 @@ def test_packed_counts_keep_their_values(run):
             tiff.filehandle.seek(page.dataoffsets[0])
             tiff.filehandle.write(np.packbits(bits).tobytes())
             page.tags["BitsPerSample"].overwrite(12)
+            page.tags["StripByteCounts"].overwrite(bits.size // 8)
     assert run(TWICE) == ""
     assert np.array_equal(tifffile.imread("out.tif"), doubled(array))
 
@@ -390,7 +393,7 @@ def test_a_shape_is_found_wherever_it_stands_in_the_description(run, shape):
     assert json.loads(tifffile.tiffcomment("out.tif")) == json.loads(text) | {
         "shape": [*shape[:-2], 16, 18]
     }
-    assert b"shape" not in read_picture("in.tif").exif, "it is no caption"
+    assert read_picture("in.tif").exif is None, "it is no caption"
 
 
 @pytest.mark.parametrize("imagej", [False, True])
@@ -503,3 +506,31 @@ def test_a_sigma_in_the_wrong_units_is_doubted_once(run, noisy, dtype, sigma):
     tifffile.imwrite("in.tif", planes, photometric="minisblack")
     notes = run(f"{QUICK} --sigma {sigma}")
     assert notes.count("\n") == 1 and "own units" in notes
+
+
+@pytest.mark.parametrize("order", ["BOTTOM-UP", "TOP-DOWN"])
+@pytest.mark.parametrize("scale", [2, 4])
+def test_a_star_stays_in_its_place_on_the_grid_of_trellis(run, scale, order):
+    sky = np.zeros((12, 14), np.float32)
+    sky[4, 9] = 1
+    cards = {"CRPIX1": 3, "CRPIX2": 8, "CDELT1": -0.1, "CDELT2": 0.2, "ROWORDER": order}
+    fits.writeto("in.fits", sky, fits.Header(cards))
+    assert "corrected" in run(f"upscale in.fits out.fits --method trellis --scale {scale}")
+    large, header = fits.getdata("out.fits", header=True)
+    row, column = np.unravel_index(large.argmax(), large.shape)
+    before = WCS(fits.getheader("in.fits")).pixel_to_world_values(9, 4)
+    assert np.allclose(WCS(header).pixel_to_world_values(column, row), before)
+
+
+@pytest.mark.parametrize(
+    ("sigmas", "doubts"), [("20,20,20", 1), ("5000,5000,20", 1), ("5000,4000,5000", 0)]
+)
+def test_a_sigma_for_each_channel_is_doubted_too(run, noisy, sigmas, doubts):
+    planes = np.moveaxis(noisy, -1, 0).astype("u2") * 257
+    tifffile.imwrite("in.tif", planes, imagej=True, metadata={"axes": "CYX"})
+    assert run(f"{QUICK} --sigma {sigmas}").count("own units") == doubts
+
+
+def test_sigmas_for_the_colours_of_a_picture_are_doubted(run, noisy):
+    tifffile.imwrite("in.tif", noisy)
+    assert run(f"{QUICK} --sigma 0.08,0.07,0.08").count("own units") == 1
