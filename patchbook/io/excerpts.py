@@ -50,7 +50,7 @@ def jump_to(container: InputContainer, time: Fraction, place: float | None = Non
     start = int(start_of(container) * av.time_base)
     with suppress(av.FFmpegError, OverflowError):
         if place is not None and has_flag(container, av.format.Flags.ts_discont):
-            container.seek(int(place * container.size), unsupported_byte_offset=True)
+            container.seek(int(place * (container.size or 0)), unsupported_byte_offset=True)
         elif place is not None:
             container.seek(start + int(place * (container.duration or 0)))
         elif time > 0 and container.format.name.startswith(("mov,", "matroska,")):

@@ -197,7 +197,7 @@ def _pictures(source: VideoSource, report: Report) -> Generator[Stamped[av.Video
                 yield picture, None, None
             else:
                 yield picture, picture.pts * source.tick, duration
-        size = source.pipe.length if source.pipe else container.size
+        size = source.pipe.length if source.pipe else container.size or 0
         if container.format.name == "yuv4mpegpipe" and last_byte < size:  # FFmpeg does not say
             report.note("it ends in the middle of a frame; whatever wrote it may have failed")
 
