@@ -72,8 +72,8 @@ def test_an_excerpt_is_those_very_frames_with_their_sound(run, name, codecs):
     film(name, codecs)
     run(f"{COPY} {name} whole.mkv --lossless")
     said = run(f"{COPY} {name} part.mkv --lossless --start 0:04 --duration 2")
-    delay = 1024 / 48000 * name.endswith("mp4")  # Matroska cannot hide AAC's first packet
-    first = np.abs(times("whole.mkv") - delay - 4).argmin()
+    # The MP4's pictures start at 0, but a copy in Matroska may be later by AAC's first packet.
+    first = 100 if name.endswith("mp4") else np.abs(times("whole.mkv") - 4).argmin()
     assert np.array_equal(plane("part.mkv"), plane("whole.mkv")[first : first + 50])
     assert "damaged" not in said and "cut" not in said
     assert length("part.mkv") == pytest.approx(2, abs=0.11) and times("part.mkv")[0] < 0.002
