@@ -10,6 +10,7 @@ import gc
 import shlex
 import signal
 import sys
+import warnings
 from importlib.util import find_spec
 from io import TextIOWrapper
 from pathlib import Path
@@ -24,7 +25,7 @@ from .commands.batch import for_many
 from .commands.deinterlace import deinterlace
 from .commands.denoise import denoise
 from .commands.depth import depth
-from .commands.flow import flow
+from .commands.flow import flow, to_measure
 from .commands.help import App
 from .commands.interpolate import interpolate
 from .commands.restore import restore
@@ -121,37 +122,71 @@ def compare(
     (a, opacity_a), (b, opacity_b) = _comparable(first, second, data_range)
     if np.abs(opacity_a - opacity_b).max() > 0.5 / 255:
         tell(second, [f"its alpha differs from that of {first}; only the colours are scored"])
-    print(f"PSNR {psnr(a, b, data_range=1):.2f} dB\nSSIM {ssim(a, b, data_range=1):.4f}")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        scores = [score(a, b, channel_axis=2, data_range=1) for score in (psnr, ssim)]
+    tell(second, list(dict.fromkeys(str(warning.message) for warning in caught)))
+    print("PSNR {:.2f} dB\nSSIM {:.4f}".format(*scores))
 
 # %% ../nbs/internals/commands/22_cli.ipynb #c18bd37f
 def _comparable(first: Path, second: Path, data_range: float | None) -> list[tuple[Any, Any]]:
     """The colours and the alpha of two files, with white at 1 and the same channels."""
     import numpy as np
 
-    from patchbook.core.arrays import check_image, known_white
-    from patchbook.io.formats import cmyk_to_rgb
     from patchbook.io.images import read_picture
 
     pictures = [(path, read_picture(path)) for path in (first, second)]
     sizes = ["{1}×{0}".format(*picture.pixels.shape) for _, picture in pictures]
     if sizes[0] != sizes[1]:
         raise FileError(f"{second}: it is {sizes[1]}, but {first} is {sizes[0]}")
-    both_cmyk, colours, opacities = all(picture.cmyk for _, picture in pictures), [], []
-    for path, picture in pictures:
-        tell(path, picture.notes)
-        if picture.cmyk and not both_cmyk:
-            tell(path, ["CMYK was converted to RGB"])
-            with blamed_on(path):
-                picture = cmyk_to_rgb(
-                    picture, data_range if picture.pixels.dtype.kind == "f" else None
-                )
-        with blamed_on(path):
-            white = None if picture.pixels.dtype.name in ("uint8", "uint16") else data_range
-            image = check_image(picture.pixels, data_range=white, alpha=not picture.cmyk)
-            scaled = np.divide(image.given, known_white(image), dtype=np.float64)
+    inks, colours, opacities = all(picture.cmyk for _, picture in pictures), [], []
+    pictures = [(path, to_measure(path, each, data_range, inks=inks)) for path, each in pictures]
+    for image in _scored_by(pictures, data_range):
+        scaled = np.divide(image.given, image.data_range, dtype=np.float64)
         colours.append(scaled[..., : image.colours])
         opacities.append(scaled[..., -1] if image.colours < scaled.shape[2] else np.ones(1))
+    counts = [each.shape[2] for each in colours]
+    if counts[0] != counts[1] and sorted(counts) != [1, 3]:
+        raise FileError(f"{second}: it has {counts[1]} channel(s), but {first} has {counts[0]}")
     return list(zip(np.broadcast_arrays(*colours), opacities, strict=True))
+
+# %% ../nbs/internals/commands/22_cli.ipynb #1072dcb7
+def _white_for(pixels: Any, other: Any, data_range: float | None) -> float | None:
+    """`data_range`, or None if these pixels keep the white of their type."""
+    from patchbook.core.arrays import white_level
+    from patchbook.core.origins import survey
+
+    kind, twin = pixels.dtype.name, other.dtype.name
+    if data_range is None or kind not in ("uint8", "uint16"):
+        return data_range
+    if data_range > white_level(kind) or (kind, twin) == ("uint8", "uint16"):
+        return None
+    own, others = survey(pixels)[1], survey(other)[1]
+    if kind == twin:  # the two must get one answer
+        own, others = max(own, others), 0
+    return data_range if own <= 1.25 * max(data_range, others) else None
+
+# %% ../nbs/internals/commands/22_cli.ipynb #8c0b47d8
+def _scored_by(pictures: list[tuple[Path, Any]], data_range: float | None) -> tuple[Any, Any]:
+    """Two pictures as checked images, whose `data_range` is the white to score them by."""
+    from patchbook.core.arrays import check_image, known_white
+    from patchbook.core.metrics import with_whites
+
+    images = []
+    for (path, picture), (_, other) in zip(pictures, pictures[::-1], strict=True):
+        white = _white_for(picture.pixels, other.pixels, data_range)
+        with blamed_on(path):
+            image = check_image(
+                picture.pixels, channel_axis=2, data_range=white, alpha=picture.alpha, markers=False
+            )
+            known_white(image)
+        images.append(image)
+    pair = with_whites(*images)
+    for (path, _), image in zip(pictures, pair, strict=True):
+        if image.measured or data_range not in (None, image.data_range):
+            advice = "; give --data-range if it is not" * image.measured
+            tell(path, [f"white was taken to be {image.data_range:g}{advice}"])
+    return pair
 
 # %% ../nbs/internals/commands/22_cli.ipynb #45b4a29a
 @app.command()

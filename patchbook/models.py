@@ -17,7 +17,13 @@ from typing import Any, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .core.arrays import Floats, Image, check_count, check_image, to_planes, working_white
+from patchbook.core.arrays import (
+    Floats,
+    Image,
+    check_count,
+    check_example,
+    to_planes,
+)
 from .core.enlarging import luma
 from .core.tiles import Progress, portion, split_into_tiles
 from .io.archives import ArchiveKind, open_archive, write_archive
@@ -88,11 +94,11 @@ def read_model(path: FilePath) -> tuple[Stage, ...]:
 def _pieces(image: ArrayLike, data_range: float | None) -> list[Floats]:
     if isinstance(image, str | os.PathLike):
         raise TypeError("pass arrays, not paths: use pb.read_image, or RegressionModel.from_folder")
-    checked = check_image(image, data_range=data_range)
+    checked, white = check_example(image, data_range)
     height, width, _ = checked.pixels.shape
     if min(height, width) < SMALLEST:
         raise ValueError(f"it is {width}×{height}, and training needs {SMALLEST} pixels each way")
-    white, pieces = working_white(checked, data_range), []
+    pieces = []
     for tile in split_into_tiles(height, width, 512):
         piece = luma(to_planes(checked.colour[tile], white))
         if np.ptp(piece) > 0.02 and np.all(

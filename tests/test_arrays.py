@@ -11,6 +11,7 @@ from scipy.ndimage import binary_dilation
 
 import patchbook as pb
 from patchbook.core.arrays import check_image
+from patchbook.core.quantisation import Quantisation
 from patchbook.database import default_photos
 from patchbook.datasets.bundled import photo
 from patchbook.denoising.collaborative import collaborative
@@ -309,3 +310,87 @@ def test_levels_that_the_library_chose_raise_no_alarm(noisy):
         pb.denoise(noisy[:24, :24], 20, strength=0.01)
         pb.denoise(noisy[:24, :24], [20, 30, 0.2], method="nlm")
     assert not heard
+
+
+COUNTS = np.rint(NOISY[:64, :64].clip(0, 1) * 250)
+
+
+def test_values_far_above_white_are_not_a_jpeg():
+    rows, columns = np.indices((96, 96))
+    star = 5e4 * np.exp(-((rows - 15) ** 2 + (columns - 15) ** 2) / 4)
+    sky = (star + np.random.default_rng(0).normal(0, 1, star.shape)).astype("f4")
+    assert pb.denoise(sky, data_range=255).max() == pytest.approx(5e4, rel=0.01)
+    assert np.array_equal(deblock(sky, data_range=255), sky)
+    with pytest.raises(ValueError, match="not a JPEG"):
+        deblock(sky, Quantisation(np.full((1, 8, 8), 16)), data_range=255)
+
+
+@pytest.mark.parametrize("types", ["u1 i2", "u2 i2", "i2 u2", "u2 f4", "i4 u1"])
+def test_the_same_counts_in_two_types_are_the_same_picture(types):
+    first, second = (COUNTS.astype(kind) for kind in types.split())
+    assert np.abs(pb.optical_flow(first, second, method="lucas-kanade")).max() < 0.01
+    if "i2" in types:
+        assert pb.psnr(first, second) == np.inf
+
+
+def test_a_score_asks_when_counts_cannot_share_a_white():
+    with pytest.raises(ValueError, match="data_range"):
+        pb.psnr(COUNTS.astype("u1"), (COUNTS * 128).astype("i2"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "marker"),
+    [("f4", np.finfo("f4").min), ("i4", -(2**31)), ("i8", -(2**63)), ("f4", 1e9), ("f8", -1e9)],
+)
+def test_an_undeclared_marker_is_a_hole(kind, marker):
+    image = (COUNTS * 10 + 500).astype(kind)
+    image[:4, :4] = marker
+    for job in (pb.upscale, partial(pb.denoise, method="nlm")):
+        result, declared = job(image), job(np.ma.masked_equal(image, image[0, 0]))
+        assert np.array_equal(result, declared.data) and result[0, 0] == image[0, 0]
+    assert rms(result[8:, 8:] - image[8:, 8:]) > 50  # the noise, which is about 125
+
+
+def test_labels_and_faint_specks_do_not_make_markers_and_scores_count_them():
+    assert check_image(np.tile([0, 1, 100_000], (9, 3))).holes is None
+    assert check_image(np.where(SPECKS, NOISY / 9, NOISY * 1e3 + 1e5)).holes is None
+    spoilt = NOISY.copy()
+    spoilt[0, 0] = 1e9
+    assert pb.psnr(NOISY, spoilt, data_range=1) < 0
+
+
+@pytest.mark.parametrize("shape", [(40, 64, 64), (20, 16, 16), (20, 24, 32)])
+def test_a_stack_is_refused_until_its_axis_is_named(shape):
+    stack = np.random.default_rng(0).random(shape)
+    with pytest.raises(ValueError, match="channel_axis"):
+        pb.upscale(stack, method="bicubic")
+    assert pb.upscale(stack, method="bicubic", channel_axis=2).shape[2] == shape[2]
+    assert check_image(np.zeros((30, 40, 224))).colours == 224
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1, -1), (5, 0), (2, -1)])
+def test_small_floats_outside_0_to_1_are_learned_whole(scale, offset):
+    whole = (SCENE - SCENE.min()) / np.ptp(SCENE)
+    usual, moved = (
+        pb.PatchDatabase.from_images([x], 200).table["patches"]
+        for x in (whole, whole * scale + offset)
+    )
+    assert np.abs(usual.astype(int) - moved).max() <= 1
+    with pytest.warns(UserWarning, match="lie outside"):
+        pb.PatchDatabase.from_images([whole * scale + offset], 200, data_range=1)
+
+
+def test_a_noise_model_in_other_units_gets_a_warning():
+    small, large = NOISY[:48, :48], NOISY[:48, :48] * 255
+    for measured, used in ((small, large), (large, small)):
+        with pytest.warns(UserWarning, match="other units"):
+            pb.denoise(used, noise=pb.estimate_noise(measured), method="nlm")
+    pb.denoise(large, noise=pb.estimate_noise(large.clip(0, 255).astype("u1")), method="nlm")
+
+
+@pytest.mark.parametrize("dead", [np.s_[:], np.s_[..., 1]], ids=["all", "one channel"])
+def test_nothing_but_nan_passes_quietly(dead):
+    image = np.dstack([NOISY[:48, :48]] * 3)
+    image[dead] = np.nan
+    for job in (pb.denoise, pb.upscale):
+        assert np.isnan(job(image)[dead]).all()

@@ -11,6 +11,9 @@ import pytest
 import tifffile
 
 import patchbook as pb
+from patchbook.cli import compare
+from patchbook.commands.flow import flow
+from patchbook.io.flo import read_flo
 from patchbook.io.images import read_picture, write_picture
 from patchbook.io.picture import Picture
 from tests.tools import MAIN, posix_only
@@ -153,3 +156,50 @@ def test_compare_needs_the_range_of_physical_units(patchbook, tmp_path, clean):
     pb.write_image(tmp_path / "b.tif", clean.astype(np.float32) + 10)
     assert "range" in patchbook("compare a.tif b.tif").stderr
     assert patchbook("compare a.tif b.tif --data-range 100").stdout.startswith("PSNR 20.00 dB")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "data_range", "note"),
+    [
+        (("u2", 10), ("f4", 10), 4095, ""),
+        (("u2", 10), ("i2", 10), None, "white was taken to be 65535"),
+        (("i2", 10), ("i2", 10), None, "32767; give --data-range"),
+        (("u1", 1), ("u2", 257), None, ""),
+        (("u1", 1), ("u2", 257), 200, "white was taken to be 255"),
+        (("u2", 257), ("f4", 1), 255, "white was taken to be 65535"),
+        (("u1", 1), ("u2", 16), 4080, "white was taken to be 255"),
+    ],
+)
+def test_compare_finds_each_files_white(tmp_path, capsys, clean, first, second, data_range, note):
+    paths = tmp_path / "a.tif", tmp_path / "b.tif"
+    for path, (kind, factor) in zip(paths, (first, second), strict=True):
+        pb.write_image(path, clean.astype(kind) * factor)
+    compare(*paths, data_range)
+    out, err = capsys.readouterr()
+    assert float(out.split()[1]) > 200 and (note in err if note else not err)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("shape", [(40, 48, 2), (8, 20, 20)])
+def test_compare_and_flow_use_every_measured_channel(tmp_path, capsys, clean, shape):
+    paths = tmp_path / "a.tif", tmp_path / "b.tif"
+    for path, start in zip(paths, (11, 10), strict=True):
+        pixels = np.zeros(shape, np.uint8)
+        pixels[..., -1] = clean[20 : 20 + shape[0], start : start + shape[1], 0]
+        tifffile.imwrite(path, pixels, photometric="minisblack", planarconfig="contig")
+    compare(*paths)
+    assert float(capsys.readouterr().out.split()[1]) < 60
+    flow(*paths, tmp_path / "a.flo", method="lucas-kanade")
+    assert np.median(read_flo(tmp_path / "a.flo")[1]) > 0.3
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_compare_and_flow_have_notes_only_on_what_they_measure(tmp_path, capsys, clean):
+    path, tag = tmp_path / "a.tif", (65001, "s", 0, "private", True)
+    pages = np.stack([clean[:20, :20, 0]] * 5)
+    tifffile.imwrite(path, pages, photometric="minisblack", extratags=[tag])
+    assert len(read_picture(path).notes) > 1
+    compare(path, path)
+    flow(path, path, tmp_path / "a.flo", method="lucas-kanade", quiet=True)
+    notes = capsys.readouterr().err.splitlines()
+    assert len(notes) == 4 and all(re.match("patchbook: note: .* 5 pages", n) for n in notes)

@@ -66,6 +66,7 @@ def test_light_noise_is_not_made_worse(method):
 
 
 @pytest.mark.parametrize(("radius", "spacing"), [(1, 3), (2, 1), (3, 7), (6, 4)])
+@pytest.mark.filterwarnings("ignore:sigma is 0.5")  # so faint on purpose, to change nothing
 def test_any_patch_size_and_spacing_lines_up_with_the_image(clean, radius, spacing):
     grey = clean[:21, :30, 0]
     own = pb.PatchDatabase.from_images([np.pad(grey, 2 * radius, "reflect")], patch_radius=radius)

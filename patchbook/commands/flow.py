@@ -11,6 +11,7 @@ from ..io.safe import FileError, blamed_on, safe_output
 
 if TYPE_CHECKING:
     from patchbook.core.arrays import Floats
+    from patchbook.io.picture import Picture
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,10 +19,10 @@ from typing import Annotated, Any
 
 import typer
 
-from .shared import DataRange, Overwrite, Quiet, Workers, progress_bar
+from .shared import DataRange, Overwrite, Quiet, Workers, progress_bar, tell
 
 # %% auto #0
-__all__ = ['flow']
+__all__ = ['flow', 'to_measure']
 
 # %% ../../nbs/internals/commands/11_flow_command.ipynb #59ddd4dd
 @contextmanager
@@ -95,15 +96,35 @@ def flow(
         motion = f"motion {speeds.mean():.2f} pixels on average, and {speeds.max():.1f} at most"
         print(f"wrote {output} ({found.shape[2]}×{found.shape[1]}; {motion})")
 
+# %% ../../nbs/internals/commands/11_flow_command.ipynb #01a8ee8b
+def to_measure(
+    path: Path, picture: Picture, data_range: float | None, *, inks: bool = False
+) -> Picture:
+    """A picture ready to be measured, with notes. CMYK becomes RGB unless `inks` are wanted."""
+    from patchbook.io.formats import cmyk_to_rgb
+
+    tell(path, [note for note in picture.notes if not note.endswith(": left out")])
+    if inks or not picture.cmyk:
+        return picture
+    tell(path, ["CMYK was converted to RGB"])
+    with blamed_on(path):
+        return cmyk_to_rgb(picture, None if picture.pixels.dtype.kind == "u" else data_range)
+
 # %% ../../nbs/internals/commands/11_flow_command.ipynb #8cbfa8fa
 def _measure(paths: tuple[Path, Path], quiet: bool, options: dict[str, Any]) -> Floats:
     from patchbook.api import optical_flow
     from patchbook.core.arrays import check_image
-    from patchbook.io.images import read_image
+    from patchbook.io.images import read_picture
 
-    images = [read_image(path) for path in paths]
-    for path, image in zip(paths, images, strict=True):
+    images, white = [], options["data_range"]
+    for path in paths:
+        picture = to_measure(path, read_picture(path), white)
         with blamed_on(path):
-            check_image(image, data_range=options["data_range"])
+            image = check_image(
+                picture.pixels, channel_axis=2, data_range=white, alpha=picture.alpha
+            )
+        images.append(image.given[..., : image.colours])
     with progress_bar("measuring", quiet) as progress:
-        return optical_flow(images[0], images[1], progress=progress, **options)
+        return optical_flow(
+            images[0], images[1], channel_axis=2, alpha=False, progress=progress, **options
+        )

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -13,12 +14,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from .origins import ORDINARY, Origin, as_type, survey
+from .origins import ORDINARY, Origin, as_type, survey, without_markers
 from .pillow import as_array
 
 # %% auto #0
 __all__ = ['LUMA', 'Image', 'Floats', 'Indices', 'Keys', 'CheckedImage', 'channels_last', 'check_count', 'check_amount',
-           'white_level', 'check_image', 'require_white', 'known_white', 'working_white', 'to_planes', 'from_planes']
+           'white_level', 'check_image', 'require_white', 'known_white', 'working_white', 'excess', 'check_example',
+           'to_planes', 'from_planes']
 
 # %% ../../nbs/01_foundations/01_images.ipynb #3b295145
 LUMA = 0.299, 0.587, 0.114
@@ -78,6 +80,12 @@ class CheckedImage:
         return np.moveaxis(result, -1, self.channel_axis)
 
 # %% ../../nbs/01_foundations/01_images.ipynb #0ab4ef3c
+def _seems_a_stack(planes: int, height: int, width: int) -> bool:
+    if width >= 16 and (height == width or (planes < min(height, width) and width <= 2 * height)):
+        return True
+    return width > 4 and 2 * planes <= min(height, width)
+
+
 def channels_last(image: ArrayLike, channel_axis: int | None = -1) -> Image:
     """View an image as (height, width, channels), refusing other types and shapes."""
     array = as_array(image)
@@ -95,7 +103,7 @@ def channels_last(image: ArrayLike, channel_axis: int | None = -1) -> Image:
             f"got shape {array.shape}; pass one image, either (height, width), or "
             "(height, width, channels) with channel_axis naming the channels"
         )
-    if channel_axis == -1 and array.shape[2] > 4 and 2 * len(array) <= min(array.shape[1:]):
+    if channel_axis == -1 and _seems_a_stack(*array.shape):
         raise ValueError(
             f"shape {array.shape} seems to have its channels first; set channel_axis to 0, or to 2 "
             f"if it has {array.shape[2]} channels, or pass a stack one image at a time"
@@ -140,6 +148,7 @@ def check_image(
     data_range: float | None = None,
     alpha: bool = True,
     black: float | None = None,
+    markers: bool = True,
 ) -> CheckedImage:
     """Accept an image, or raise an error that says what to change.
 
@@ -149,6 +158,7 @@ def check_image(
         data_range: The value of white. By default 255, 65535 or 1, by type, or else measured.
         alpha: Whether the last of 2 or 4 channels is alpha. Pass False for CMYK.
         black: The `black` of another image of the same type, so that the two can be compared.
+        markers: Whether a few values far beyond all the others are holes. A score must count them.
     """
     if not isinstance(alpha, bool | np.bool_) and alpha not in (0, 1):
         raise ValueError(
@@ -157,11 +167,13 @@ def check_image(
     array = as_array(image)
     pixels, axis = channels_last(array, channel_axis), None if array.ndim == 2 else channel_axis
     colours = pixels.shape[2] - (1 if alpha and pixels.shape[2] in (2, 4) else 0)
-    low, high, holes = survey(pixels)
+    values, (low, high, holes) = pixels, survey(pixels)
+    if markers and max(-low, high) > 8192 and pixels.dtype.name != "uint16":
+        low, high, holes = survey(values := without_markers(pixels, colours))
     peak, white = max(-low, high), white_level(pixels.dtype) if data_range is None else data_range
     measured = (_has_own_units(pixels.dtype, peak) or bool(black)) and data_range is None
     if measured:
-        low, high, _ = survey(pixels[..., :colours])
+        low, high, _ = survey(values[..., :colours])
         black = low if black is None else black
         peak = max(black - low, high - black)
         white = peak or 1
@@ -202,6 +214,27 @@ def working_white(image: CheckedImage, data_range: float | None) -> float:
     """The value to treat as white, given the `data_range` that the image was checked with."""
     peak = max(-float(image.colour.min()), float(image.colour.max()))
     return peak if data_range is None and 0 < peak < image.data_range / 4 else image.data_range
+
+# %% ../../nbs/01_foundations/01_images.ipynb #5c2bbaa4
+def excess(pixels: Image, white: float) -> float:
+    """How far the values go below 0 or above `white`, as a share of `white`."""
+    return max(0, -float(pixels.min()) / white, float(pixels.max()) / white - 1)
+
+# %% ../../nbs/01_foundations/01_images.ipynb #83c73e0f
+def check_example(image: ArrayLike, data_range: float | None) -> tuple[CheckedImage, float]:
+    """Accept a picture to learn from, and return it with the value to treat as white."""
+    checked = check_image(image, data_range=data_range)
+    white = working_white(checked, data_range)
+    outside = np.mean((checked.colour < -0.1 * white) | (checked.colour > 1.1 * white))
+    if outside > 0.01 and data_range is None:
+        checked = check_image(image, black=float(checked.colour.min()))
+        white = float(checked.colour.max()) or 1
+    elif outside > 0.01:
+        warnings.warn(
+            f"{outside:.0%} of a picture's values lie outside 0 to data_range, which is {white:g}",
+            stacklevel=2,
+        )
+    return checked, white
 
 # %% ../../nbs/01_foundations/01_images.ipynb #e329d306
 def to_planes(pixels: Image, unit: float) -> Floats:

@@ -18,9 +18,8 @@ from patchbook.core.arrays import (
     Image,
     Indices,
     check_count,
-    check_image,
+    check_example,
     to_planes,
-    working_white,
 )
 from .context import Context, context_distances
 from .neighbours import NeighbourIndex
@@ -144,8 +143,7 @@ def photo_source(
     image: Image, recipe: Recipe, *, data_range: float | None = None, workers: int | None = None
 ) -> Source:
     """The grey patches of a photograph, for `sample`. None has transparency or a hole."""
-    checked, radius = check_image(image, data_range=data_range), recipe.patch_radius
-    white = working_white(checked, data_range)
+    (checked, white), radius = check_example(image, data_range), recipe.patch_radius
     channels = (to_planes(checked.colour[..., [c]], white)[0] for c in range(checked.colours))
     grey = np.rint(255 * np.clip(sum(channels) / checked.colours, 0, 1)).astype(np.uint8)
     usable = np.zeros(grey.shape, bool)

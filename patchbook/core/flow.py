@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -21,6 +22,7 @@ from patchbook.core.arrays import (
     check_image,
     working_white,
 )
+from .pillow import as_array
 from .tiles import Progress, count_workers
 
 # %% auto #0
@@ -73,6 +75,7 @@ class FlowOptions(TypedDict, total=False):
 
     channel_axis: int | None
     data_range: float | None
+    alpha: bool
     workers: int | None
     progress: Progress | None
 
@@ -88,14 +91,17 @@ def brightness(image: CheckedImage, white: float) -> Floats:
 
 # %% ../../nbs/05_motion/01_flow.ipynb #39fa1881
 def _on_one_scale(
-    reference: ArrayLike, moving: ArrayLike, axis: int | None, data_range: float | None
+    reference: ArrayLike, moving: ArrayLike, options: FlowOptions
 ) -> tuple[CheckedImage, CheckedImage]:
-    a = check_image(reference, channel_axis=axis, data_range=data_range)
-    b = check_image(moving, channel_axis=axis, data_range=data_range)
-    if not (a.measured or b.measured) or "u" in (a.pixels.dtype.kind, b.pixels.dtype.kind):
+    axis, alpha = options.get("channel_axis", -1), options.get("alpha", True)
+    check = partial(check_image, channel_axis=axis, alpha=alpha)
+    arrays = [as_array(each) for each in (reference, moving)]
+    a, b = (check(each, data_range=options.get("data_range")) for each in arrays)
+    if not (a.measured or b.measured):
         return a, b
-    black = min(a.black, b.black)
-    a, b = (check_image(each, channel_axis=axis, black=black) for each in (reference, moving))
+    arrays = [x.astype(np.float32) if x.dtype.name in ("uint8", "uint16") else x for x in arrays]
+    black = min(image.black + float(image.colour.min()) for image in (a, b))
+    a, b = (check(each, black=black) for each in arrays)
     white = max(a.peak, b.peak) or 1
     return replace(a, data_range=white), replace(b, data_range=white)
 
@@ -114,8 +120,8 @@ def check_pair(reference: ArrayLike, moving: ArrayLike, options: FlowOptions) ->
     """Accept two pictures of one size, or raise an error that says what to change."""
     if unknown := set(options) - set(FlowOptions.__annotations__):
         raise TypeError(f"this method has no option {min(unknown)!r}")
-    axis, given = options.get("channel_axis", -1), options.get("data_range")
-    a, b = _on_one_scale(reference, moving, axis, given)
+    given = options.get("data_range")
+    a, b = _on_one_scale(reference, moving, options)
     if a.pixels.shape[:2] != b.pixels.shape[:2]:
         sizes = " and ".join("{1}×{0}".format(*image.pixels.shape) for image in (a, b))
         raise ValueError(f"the two pictures must be the same size, but they are {sizes}")

@@ -8,23 +8,27 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import CheckedImage, Image, check_image, known_white
+from .arrays import CheckedImage, Image, check_image, known_white, require_white
 from .holes import fill_holes
 
 # %% auto #0
-__all__ = ['psnr', 'ssim_map', 'ssim']
+__all__ = ['with_whites', 'psnr', 'ssim_map', 'ssim']
 
 # %% ../../nbs/01_foundations/04_quality.ipynb #75c46b83
 def _checked_pair(
     first: ArrayLike, second: ArrayLike, channel_axis: int | None, data_range: float | None
 ) -> tuple[CheckedImage, CheckedImage, Image | None]:
     """Both images, and where both are known; None if that is everywhere."""
-    a = check_image(first, channel_axis=channel_axis, data_range=data_range)
-    b = check_image(second, channel_axis=channel_axis, data_range=data_range)
+    a, b = (
+        check_image(each, channel_axis=channel_axis, data_range=data_range, markers=False)
+        for each in (first, second)
+    )
+    a, b = with_whites(a, b)
     if a.pixels.shape != b.pixels.shape:
         raise ValueError(
             f"the images must have one shape; got {np.shape(first)} and {np.shape(second)}"
@@ -40,9 +44,23 @@ def _checked_pair(
         )
     return a, b, ~(in_a | in_b)
 
+# %% ../../nbs/01_foundations/04_quality.ipynb #a0493d52
+def with_whites(a: CheckedImage, b: CheckedImage) -> tuple[CheckedImage, CheckedImage]:
+    """Two images, each with the value of white that it is scored by as its `data_range`."""
+
+    def white(image: CheckedImage, other: CheckedImage) -> float:
+        own, kind = known_white(image), other.given.dtype
+        if not image.measured or kind.kind == "f" or kind.name == image.given.dtype.name:
+            return own
+        if other.measured or abs(image.black) + image.peak > 2 * other.data_range:
+            require_white(image)
+        return other.data_range
+
+    return replace(a, data_range=white(a, b)), replace(b, data_range=white(b, a))
+
 # %% ../../nbs/01_foundations/04_quality.ipynb #4e9d6688
 def _channel(image: CheckedImage, index: int, known: Image | None) -> Image:
-    plane = np.divide(np.asarray(image.given)[..., index], known_white(image), dtype=np.float64)
+    plane = np.divide(np.asarray(image.given)[..., index], image.data_range, dtype=np.float64)
     return np.asarray(plane) if known is None else fill_holes(plane, known[..., index])
 
 
@@ -67,6 +85,7 @@ def psnr(
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white in both. By default each has its own: the largest value
             of an 8- or 16-bit type, or 1 for floats. Wider integers and larger floats need it.
+            Signed integers beside unsigned ones take the white of those.
 
     Examples:
         >>> import numpy as np
@@ -117,6 +136,7 @@ def ssim(
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white in both. By default each has its own: the largest value
             of an 8- or 16-bit type, or 1 for floats. Wider integers and larger floats need it.
+            Signed integers beside unsigned ones take the white of those.
 
     Examples:
         >>> import patchbook as pb

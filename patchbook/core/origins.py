@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike
 from .holes import Array, fill_holes
 
 # %% auto #0
-__all__ = ['ORDINARY', 'as_type', 'survey', 'Origin']
+__all__ = ['ORDINARY', 'as_type', 'survey', 'without_markers', 'Origin']
 
 # %% ../../nbs/internals/arrays/03_origins.ipynb #00abe475
 ORDINARY = "uint8", "uint16", "float32", "float64"
@@ -39,6 +39,36 @@ def survey(pixels: Array) -> tuple[float, float, Array | None]:
     holes = ~np.isfinite(values) | np.ma.getmask(pixels)
     known = values[~holes]
     return (float(known.min()), float(known.max()), holes) if known.size else (0, 0, holes)
+
+# %% ../../nbs/internals/arrays/03_origins.ipynb #90e817e4
+_FEW, _GAP = 16, 12  # the most different markers, and the octaves between them and the rest
+
+
+def _markers_in(plane: Array, known: Array, peak: float) -> Array | bool:
+    sample = np.abs(plane[known][:: plane.size // 4096 + 1], dtype=np.float64)
+    if np.unique(sample[sample > peak / 2**_GAP]).size > _FEW:
+        return False  # the usual case, and quick
+    sizes = np.where(known, np.abs(plane, dtype=np.float64), 0)
+    octaves = np.frexp(sizes)[1].clip(0)
+    used = np.flatnonzero(np.bincount(octaves[known]))
+    end = float(np.finfo(plane.dtype).max) if plane.dtype.kind == "f" else np.iinfo(plane.dtype).max
+    for octave in used[1:][(np.diff(used) >= _GAP) & (used[1:] > 13)]:
+        far = octaves >= octave
+        at_end = plane.itemsize > 2 and sizes[far].min() > 0.99 * end
+        if at_end or np.unique(plane[far]).size <= _FEW < np.unique(plane[known & ~far]).size:
+            return np.asarray(far)
+    return False
+
+# %% ../../nbs/internals/arrays/03_origins.ipynb #dc00bee5
+def without_markers(pixels: Array, colours: int) -> Array:
+    """The (height, width, channels) pixels, masked where they seem to say "no data"."""
+    far = np.zeros(pixels.shape, bool)
+    for c in range(colours):
+        low, high, holes = survey(pixels[..., c])
+        if (peak := max(-low, high)) > 8192:
+            known = np.ones(pixels.shape[:2], bool) if holes is None else ~holes
+            far[..., c] = _markers_in(np.asarray(pixels)[..., c], known, peak)
+    return np.ma.masked_where(far, pixels) if far.any() else pixels
 
 # %% ../../nbs/internals/arrays/03_origins.ipynb #02dfd776
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from patchbook.core.arrays import (
     channels_last,
     check_amount,
     check_count,
+    excess,
     white_level,
 )
 from .noise import cosine_basis
@@ -403,7 +404,8 @@ def find_quantisation(
     """Find how a picture was quantised as a JPEG, or return None if it shows no sign of that.
 
     The picture may since have been cropped, turned by right angles, mirrored, or saved again at a
-    high quality, but not resized or retouched. A step that left no trace is filled in.
+    high quality, but not resized or retouched. A step that left no trace is filled in. Values more
+    than 5% of white outside the range from 0 to white rule a JPEG out.
 
     Args:
         pixels: (height, width), or (height, width, 1 or 3), of any of the library's types.
@@ -415,6 +417,8 @@ def find_quantisation(
     level = white_level(image.dtype) if white is None else check_amount("white", white)
     if image.shape[2] not in (1, 3):
         raise ValueError(f"got {image.shape[2]} channels; only grey and RGB pictures are handled")
+    if excess(image, level) > 0.05:  # a decoder gives nothing below black or above white
+        return None
     if min(image.shape[:2]) < 16 or (stored is not None and stored.quality < 80):
         return stored
     windows = _windows(image, level, _corners(image.shape, (15, 15), (0, 0), (8, 8), 300), (15, 15))

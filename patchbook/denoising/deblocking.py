@@ -16,6 +16,7 @@ from patchbook.core.arrays import (
     channels_last,
     check_amount,
     check_image,
+    excess,
     from_planes,
     require_white,
     white_level,
@@ -189,6 +190,11 @@ def _checked(
     if len(quantisation.tables) != channels:
         quantisation = Quantisation(quantisation.tables[:1] * channels, offset=quantisation.offset)
     level = white_level(image.dtype) if white is None else check_amount("white", white)
+    if excess(image, level) > 1:  # less may be noise that was added later
+        raise ValueError(
+            f"the pixels go far outside 0 to {level:g}, so they are not a JPEG with that white; "
+            "correct data_range, or give no quantisation"
+        )
     return image, level, quantisation
 
 # %% ../../nbs/02_denoising/19_deblocking.ipynb #a66e7221

@@ -45,6 +45,7 @@ from .stabilisation import Table, find_clipping, stabiliser
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+import warnings
 
 # %% auto #0
 __all__ = ['ChannelNoise', 'NoiseModel', 'grain_size', 'plateau', 'signal_dependence', 'related_channels', 'estimate_noise',
@@ -397,6 +398,23 @@ def noise_of(image: CheckedImage, noise: NoiseModel | None, data_range: float | 
             f"the noise is given for {len(noise.channels)} channel(s), but the image has "
             f"{image.colours}, not counting any alpha"
         )
+    _doubt_units(image, noise)
     units = 1 if image.measured else image.data_range / (noise.data_range or image.data_range)
     channels = (each.scaled(units=units).shifted(-image.black) for each in noise.channels)
     return replace(noise, channels=tuple(channels))
+
+# %% ../../nbs/02_denoising/16_noise_model.ipynb #ce55b967
+def _doubt_units(image: CheckedImage, noise: NoiseModel) -> None:
+    level = float(noise.sigma.max())
+    if image.measured and noise.data_range:
+        wrong = level > image.peak > 0 or 0 < 30 * level < white_sigma(measurable(image))
+    else:
+        wrong = not (image.measured or noise.data_range) and level > 2 * max(
+            image.data_range, image.peak
+        )
+    if wrong:
+        warnings.warn(
+            f"the noise model, of sigma {level:.3g}, seems to be in other units than this image; "
+            "give each one's value of white as data_range, both here and to estimate_noise",
+            stacklevel=2,
+        )

@@ -165,7 +165,8 @@ def denoise(
     Args:
         image: (height, width), or three axes with any number of channels; integers or floats, in
             any units; or a Pillow image, which is taken by its mode. NaN, infinite and masked
-            pixels stay as they are, and do not spread. It is not changed.
+            pixels stay as they are, and do not spread, and so do no-data markers that are
+            thousands of times larger than any other value. It is not changed.
         sigma: Says that the noise is white, and gives its deviation in the image's own units (25
             for uint8 is 25/255 for floats), or one for each channel. By default it is measured. One
             that is plainly in other units gets a warning.

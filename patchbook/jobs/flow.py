@@ -25,6 +25,7 @@ def optical_flow(
     method: str | None = None,
     channel_axis: int | None = -1,
     data_range: float | None = None,
+    alpha: bool = True,
     workers: int | None = None,
     progress: Progress | None = None,
     levels: int | None = DEFAULT,
@@ -49,6 +50,7 @@ def optical_flow(
             which is "classic-nl". The others are less accurate, and several times as quick.
         channel_axis: The axis of the channels, when there are three axes.
         data_range: The value of white, as for `denoise`. A measured range is shared by the two.
+        alpha: Whether the last of 2 or 4 channels is alpha.
         workers: The number of threads; by default one for each core. It does not affect the result.
         progress: Called as `progress(done, total)` as the work advances.
 
@@ -89,4 +91,4 @@ def optical_flow(
     name, options = choose(optical_flow, FLOWS, locals())
     run: Callable[..., Floats] = find_method(FLOWS, name)
     shared = {"channel_axis": channel_axis, "data_range": data_range, "workers": workers}
-    return run(reference, moving, progress=progress, **shared, **options)
+    return run(reference, moving, alpha=alpha, progress=progress, **shared, **options)
