@@ -10,36 +10,36 @@ from benchmarks.clips import BROADCAST, peak_of, video_file
 from benchmarks.resources import COMMAND, run
 from benchmarks.timing import race
 
-_QUIET = "--quiet", "--overwrite", "--workers", "2"
+_QUIET = "--quiet --overwrite --workers 2"
+_CHAIN = "restore --denoise --scale 2 --fps 60 --duration 0.6"
+_STEPS = [
+    "deinterlace --lossless --duration 0.6",
+    "denoise --lossless",
+    "upscale --lossless --scale 2",
+    "interpolate --fps 60",
+]
+_SMALLER = "scale=352:288:interl=1,setsar=1"
 
 
-def _one_by_one(source: Path, folder: str) -> None:
-    steps = [
-        "deinterlace --lossless --duration 0.8",
-        "denoise --lossless",
-        "upscale --lossless --width 2094 --height 1152",
-        "interpolate --fps 60",
-    ]
+def _in_turn(steps: list[str], source: Path) -> None:
     for number, step in enumerate(steps):
-        output = Path(folder, f"{number}.{'mkv' if '--lossless' in step else 'mp4'}")
-        run(COMMAND, *step.split(), source, output, *_QUIET)
+        output = source.with_name(f"{number}.{'mkv' if '--lossless' in step else 'mp4'}")
+        run(COMMAND, *step.split(), source, output, *_QUIET.split())
         source = output
 
 
 def chain() -> dict[str, Any]:
     """Seconds for the same work as one command and as four, and peak megabytes by length."""
-    broadcast = video_file(BROADCAST)
     with TemporaryDirectory() as folder:
-        source, output = Path(folder, "in.ts"), Path(folder, "out.mp4")
-        stored = broadcast.read_bytes()
-        source.write_bytes(stored[: len(stored) // 188 * 188] * 3)
-        work = ["--denoise", "--scale", "2", "--fps", "60", "--duration", "0.8"]
+        source, output = Path(folder, "in.mkv"), Path(folder, "out.mp4")
+        coding = f"-map v:0 -map a:0 -vf {_SMALLER} -c:v mpeg2video -q:v 3 -flags +ildct -c:a ac3"
+        run("ffmpeg", "-i", video_file(BROADCAST), *coding.split(), source)
         jobs: dict[str, Callable[[], object]] = {
-            "restore": partial(run, COMMAND, "restore", broadcast, output, *work, *_QUIET),
-            "four commands": partial(_one_by_one, broadcast, folder),
+            "restore": partial(_in_turn, [_CHAIN], source),
+            "four commands": partial(_in_turn, _STEPS, source),
         }
         seconds, peaks = race(jobs, rounds=3), {}
-        quick = "--denoise", "--scale", "1.5", "--fps", "60", "--fast", "--kind", "interlaced"
-        for length in ("0.2", "2", "20"):  # the first run may have to compile
-            peaks[length] = peak_of("restore", source, output, *quick, "--duration", length)
-    return {"seconds": seconds, "peak MB": {length: peaks[length] for length in ("2", "20")}}
+        quick = "--denoise --scale 1.5 --fps 60 --fast --kind interlaced"
+        for length in ("0.2", "0.9", "9"):  # the first run may have to compile
+            peaks[length] = peak_of("restore", source, output, *quick.split(), "--duration", length)
+    return {"seconds": seconds, "peak MB": {length: peaks[length] for length in ("0.9", "9")}}
