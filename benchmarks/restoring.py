@@ -11,14 +11,14 @@ from benchmarks.resources import COMMAND, run
 from benchmarks.timing import race
 
 _QUIET = "--quiet --overwrite --workers 2"
-_CHAIN = "restore --denoise --scale 2 --fps 60 --duration 0.6"
+_CHAIN = "restore --sigma 3 --scale 2 --fps 60 --duration 0.6"
 _STEPS = [
     "deinterlace --lossless --duration 0.6",
-    "denoise --lossless",
+    "denoise --lossless --sigma 3",
     "upscale --lossless --scale 2",
     "interpolate --fps 60",
 ]
-_SMALLER = "scale=352:288:interl=1,setsar=1"
+_SMALLER = "scale=352:288:interl=1,setsar=1,setpts=PTS-STARTPTS"
 
 
 def _in_turn(steps: list[str], source: Path) -> None:
