@@ -2223,6 +2223,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                             'patchbook/io/tiff.py'),
                                    'patchbook.io.tiff._is_measured': ('internals/io/tiff.html#_is_measured', 'patchbook/io/tiff.py'),
                                    'patchbook.io.tiff._keywords': ('internals/io/tiff.html#_keywords', 'patchbook/io/tiff.py'),
+                                   'patchbook.io.tiff._last_strip_is_short': ( 'internals/io/tiff.html#_last_strip_is_short',
+                                                                               'patchbook/io/tiff.py'),
                                    'patchbook.io.tiff._lengths_fit': ('internals/io/tiff.html#_lengths_fit', 'patchbook/io/tiff.py'),
                                    'patchbook.io.tiff._opaque': ('internals/io/tiff.html#_opaque', 'patchbook/io/tiff.py'),
                                    'patchbook.io.tiff._packed': ('internals/io/tiff.html#_packed', 'patchbook/io/tiff.py'),

@@ -51,6 +51,19 @@ def _photometric(page: Any) -> Any:
     return PHOTOMETRIC.MINISBLACK if too_few else page.photometric
 
 # %% ../../nbs/internals/io/07_tiff.ipynb #dd85bcb2
+def _last_strip_is_short(page: Any) -> bool:
+    packed = page.compression in (5, 8, 32773, 32946, 34925, 50000)  # codecs of plain bytes
+    last = math.prod(page.chunked) - 1
+    if not packed or page.is_tiled or page.fillorder != 1 or not page.databytecounts[last]:
+        return False
+    rows = (page.imagelength - 1) % page.rowsperstrip + 1
+    needed = rows * math.ceil(page.imagewidth * page.shaped[4] * np.mean(page.bitspersample) / 8)
+    file = page.parent.filehandle
+    file.seek(page.dataoffsets[last])
+    unpack, room = tifffile.TIFF.DECOMPRESSORS[page.compression], needed // rows * page.rowsperstrip
+    return bool(len(unpack(file.read(page.databytecounts[last]), out=room)) < needed)
+
+
 def _check_strips(page: Any) -> None:
     if page.compression == tifffile.COMPRESSION.OJPEG or page.is_stk:
         return
@@ -58,7 +71,9 @@ def _check_strips(page: Any) -> None:
     wanted = math.prod(page.chunked)
     if len(page.dataoffsets) < wanted or any(page.dataoffsets[wanted:]) or any(lengths[wanted:]):
         problem = "number"
-    elif page.compression == tifffile.COMPRESSION.NONE and not _lengths_fit(page, lengths):
+    elif (
+        page.compression == tifffile.COMPRESSION.NONE and not _lengths_fit(page, lengths)
+    ) or _last_strip_is_short(page):
         problem = "length"
     else:
         return
