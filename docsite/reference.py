@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -134,10 +134,10 @@ def _entry(item: Any, level: int) -> Iterator[str]:
             yield from _entry(each, level + 1)
 
 
-def _gathered() -> Iterator[str]:
-    """A link to each job, which also answers to its name in `patchbook.api`."""
+def _gathered(described: Container[str]) -> Iterator[str]:
+    """A link to each job in these modules, which also answers to its name in `patchbook.api`."""
     for name, each in _package()["api"].members.items():
-        if name in patchbook.__all__:
+        if name in patchbook.__all__ and each.final_target.module.path in described:
             where = address(each.final_target.module.path, each.final_target.path, _HERE)
             yield f"- [`{name}`]({where}){{#{each.path}}}"
 
@@ -189,7 +189,7 @@ def page(name: str) -> str:
         blocks += [f"## {short} {{#{module}}}", *_described(_package()[short])]
         blocks.append(f"Built step by step in {lesson.link(_HERE)}.")
         if short == "api":
-            blocks.append("\n".join(_gathered()))
+            blocks.append("\n".join(_gathered(modules)))
         for each in members(module):
             blocks += _entry(each, 3)
     # A docstring is plain text with backticks, so it holds no citations, maths or HTML.
